@@ -1,0 +1,13 @@
+"""Sizes beyond which work is refused at once. `docs/limits.md` states them for users."""
+
+FILE_BYTES = 64 * 2**20
+STATES = 1_000_000
+DENSE_ENTRIES = 4_000_000
+NESTING = 100
+# Of one number typed in, such as 10^n or n!.
+INPUT_DIGITS = 100_000
+# Of a whole answer whose size is known beforehand, such as a power of a matrix.
+ANSWER_DIGITS = 200_000_000
+# Of a symbol in a polynomial that has to be multiplied out.
+DEGREE = 10_000
+SECONDS = 300

@@ -1,0 +1,1 @@
+"""Text to sympy: expressions, matrices and labels, in one grammar."""
