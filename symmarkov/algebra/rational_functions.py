@@ -1,0 +1,131 @@
+"""Quotients of FLINT's integer polynomials, kept in lowest terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import comb
+
+from flint import fmpq, fmpz, fmpz_mpoly
+
+from symmarkov import limits
+from symmarkov.errors import LimitExceeded
+
+_MOST_TERMS = 2_000_000
+
+
+def reduced(polynomial: fmpz_mpoly, relations: Sequence[fmpz_mpoly]) -> fmpz_mpoly:
+    """The remainder modulo relations such as x² − 2, which says that x stands for √2."""
+    for relation in relations:
+        polynomial %= relation
+    return polynomial
+
+
+class RationalFunction:
+    """`numerator / denominator`, coprime, and the denominator leads with a positive coefficient.
+
+    Arithmetic treats every generator as free. That is right for any value of them, and brings in
+    no false poles. Only truth, and with it `==` and division, heeds the `relations` of surds.
+    """
+
+    __slots__ = ("denominator", "numerator", "relations")
+
+    def __init__(
+        self, numerator: fmpz_mpoly, denominator: fmpz_mpoly, relations: Sequence[fmpz_mpoly]
+    ) -> None:
+        self.numerator = numerator
+        self.denominator = denominator
+        self.relations = relations
+
+    def _like(self, other: Operand) -> RationalFunction:
+        if isinstance(other, RationalFunction):
+            return other
+        constant = self.numerator.context().constant
+        return RationalFunction(
+            constant(other.numerator), constant(other.denominator), self.relations
+        )
+
+    def __add__(self, other: Operand) -> RationalFunction:
+        other = self._like(other)
+        # Only a factor that the denominators share can cancel, so both gcds stay small.
+        shared = self.denominator.gcd(other.denominator)
+        mine, theirs = self.denominator / shared, other.denominator / shared
+        numerator = self.numerator * theirs + other.numerator * mine
+        common = numerator.gcd(shared)
+        return RationalFunction(
+            numerator / common, mine * (other.denominator / common), self.relations
+        )
+
+    def __mul__(self, other: Operand) -> RationalFunction:
+        other = self._like(other)
+        first = self.numerator.gcd(other.denominator)
+        second = other.numerator.gcd(self.denominator)
+        return RationalFunction(
+            (self.numerator / first) * (other.numerator / second),
+            (self.denominator / second) * (other.denominator / first),
+            self.relations,
+        )
+
+    def __pow__(self, exponent: int) -> RationalFunction:
+        if exponent < 0:
+            return self._inverse() ** -exponent
+        return RationalFunction(
+            _power(self.numerator, exponent), _power(self.denominator, exponent), self.relations
+        )
+
+    def _inverse(self) -> RationalFunction:
+        if not self:
+            raise ZeroDivisionError("division by a rational function that is 0")
+        sign = 1 if self.numerator.leading_coefficient() > 0 else -1
+        return RationalFunction(sign * self.denominator, sign * self.numerator, self.relations)
+
+    def __neg__(self) -> RationalFunction:
+        return RationalFunction(-self.numerator, self.denominator, self.relations)
+
+    def __sub__(self, other: Operand) -> RationalFunction:
+        return self + -other
+
+    def __rsub__(self, other: Operand) -> RationalFunction:
+        return -self + other
+
+    def __truediv__(self, other: Operand) -> RationalFunction:
+        return self * self._like(other)._inverse()
+
+    def __rtruediv__(self, other: Operand) -> RationalFunction:
+        return self._inverse() * other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __bool__(self) -> bool:
+        return not reduced(self.numerator, self.relations).is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RationalFunction | int | fmpz | fmpq):
+            return NotImplemented
+        other = self._like(other)
+        if self.relations:
+            return not self - other
+        return self.numerator == other.numerator and self.denominator == other.denominator
+
+    def __repr__(self) -> str:
+        return f"({self.numerator})/({self.denominator})"
+
+
+Operand = RationalFunction | int | fmpz | fmpq
+
+
+def _power(polynomial: fmpz_mpoly, exponent: int) -> fmpz_mpoly:
+    """Multiply a power out, unless the result cannot fit."""
+    if len(polynomial) > 1 and exponent > 1:
+        degrees = [int(degree) for degree in polynomial.degrees() if degree]
+        degree = int(polynomial.total_degree()) * exponent
+        choices = comb(len(polynomial) + exponent - 1, len(polynomial) - 1)
+        if (
+            degree > limits.DEGREE
+            or min(choices, comb(degree + len(degrees), degree)) > _MOST_TERMS
+        ):
+            raise LimitExceeded(
+                f"A sum to the power {exponent} is too large to multiply out. "
+                "Give its symbols values, or name the power by a symbol of its own."
+            )
+    return polynomial**exponent
