@@ -1,0 +1,92 @@
+"""A whole question: one call, or arithmetic on calls that each give a number or a formula."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from sympy import Basic, Expr, S
+
+from symmarkov.algebra.tidy import tidy
+from symmarkov.errors import InputError, NoAnswer, quoted, suggestion
+from symmarkov.models.model import Model
+from symmarkov.notation.expressions import read_call, read_expression
+from symmarkov.notation.scope import Call
+from symmarkov.questions.calls import Asked, perform, questions_of, read_asked
+
+
+def answer(model: Model, text: str, asked: list[Asked]) -> Any:
+    """The value of a question. Each call that it makes is added to `asked` as it starts."""
+    if not text.strip():
+        raise InputError('the question is empty. Ask one, such as "stationary".')
+    call = read_call(text)
+    if call and call.name in questions_of(type(model)):
+        return _call(model, call, asked)
+    if not any(word in questions_of(type(model)) for word in re.findall(r"[^\W\d]\w*", text)):
+        raise _unknown_question(model, call.name if call else text)
+    return _arithmetic(model, text, asked)
+
+
+def scalar_answer(model: Model, text: str) -> Expr:
+    """The value of arithmetic on scalar questions and symbols."""
+    return _arithmetic(model, text, [])
+
+
+def _call(model: Model, call: Call, asked: list[Asked]) -> Any:
+    asked.append(read_asked(model, call))
+    return perform(model, asked[-1])
+
+
+def _arithmetic(model: Model, text: str, asked: list[Asked]) -> Expr:
+    parameters = model._parameters
+    questions = questions_of(type(model))
+
+    def resolve(name: str) -> Basic:
+        if name not in parameters.scope.known and _looks_like_a_question(model, name):
+            raise _unknown_question(model, name)
+        return parameters.scope.resolve(name)
+
+    def scalar(call: Call) -> Basic:
+        if call == Call(call.name) and call.name in parameters.mentioned:
+            return resolve(call.name)  # the model's own L or W; the question is then L()
+        value = _call(model, call, asked)
+        if not isinstance(value, Expr):
+            raise InputError(
+                f"{call.name} is not one number or formula, so it cannot be calculated with. "
+                "Pick one entry, as in stationary[A]."
+            )
+        return value
+
+    try:
+        value = read_expression(
+            text, replace(parameters.scope, resolve=resolve, calls=questions, answer=scalar)
+        )
+    except InputError:
+        if any(isinstance(call.value, Expr) and call.value.is_infinite for call in asked):
+            raise NoAnswer(
+                "A part of this is infinite, which leaves the whole undefined."
+            ) from None
+        raise
+    if value.has(S.NaN, S.ComplexInfinity):
+        raise NoAnswer("This divides by zero or subtracts infinities, so it has no value.")
+    # The t of `t * transition(t)[0, 1]` is one symbol, though only the question knew it as a time.
+    inner = {symbol.name: symbol for call in asked for symbol in call.value.free_symbols}
+    value = value.xreplace({s: inner[s.name] for s in value.free_symbols if s.name in inner})
+    if len(asked) == 1 and value == asked[0].value:
+        return value
+    return _shorter(tidy(value, model._assumptions), value)
+
+
+def _shorter(first: Expr, second: Expr) -> Expr:
+    return first if first.is_Number or first.count_ops() <= second.count_ops() else second
+
+
+def _looks_like_a_question(model: Model, name: str) -> bool:
+    """A misspelt question must not pass for a new symbol."""
+    from difflib import get_close_matches
+
+    return len(name) > 3 and bool(get_close_matches(name, questions_of(type(model)), cutoff=0.8))
+
+
+def _unknown_question(model: Model, name: str) -> InputError:
+    hint = suggestion(name.strip(), questions_of(type(model)), "questions")
+    return InputError(f"{quoted(name)} is not a question for a {model.kind} model. {hint}")

@@ -1,0 +1,156 @@
+"""What an answer is called: its title in words, and its letter in mathematics."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sympy import Basic, Pow, S
+
+from symmarkov.errors import SymmarkovError, listed
+from symmarkov.models.model import Model
+from symmarkov.models.values import Band, LabelledMatrix, StateFormula, Vector
+from symmarkov.notation.expressions import read_call
+from symmarkov.notation.labels import label_text
+from symmarkov.notation.quantities import Applied, Label, Quantity
+from symmarkov.questions import Asked
+
+# In a title, {} stands for the arguments; a bar parts it from the title for no arguments.
+_HEADINGS = {
+    "matrix": ("Transition matrix", "p"),
+    "classes": ("Communicating classes", ""),
+    "irreducible": ("Irreducible", ""),
+    "regular": ("Regular", ""),
+    "reversible": ("Reversible", ""),
+    "stationary": ("Stationary distribution", "pi"),
+    "stationary_distributions": ("Stationary distribution of each closed class", "pi"),
+    "transition": ("Transition probabilities {when}", "p"),
+    "long_run": ("Long-run fraction of time in each state", "Pi"),
+    "distribution": ("Distribution {when}", "p"),
+    "population": ("Population {when}", "x"),
+    "hitting_probability": ("Probability of reaching {}", "h"),
+    "return_probability": ("Probability of return", "f"),
+    "hitting_time": ("Mean time to reach {}|Mean time to absorption", "m"),
+    "hitting_time_variance": (
+        "Variance of the time to reach {}|Variance of the time to absorption",
+        "v",
+    ),
+    "fundamental": ("Mean {stay} each state before reaching {}|Fundamental matrix", "N"),
+    "absorption": ("Absorption probabilities", "B"),
+    "return_time": ("Mean return time", "m"),
+    "passage_times": ("Mean first-passage times", "m"),
+    "first_passage": ("First passage {passage} {when}", "f"),
+    "average_reward": ("Long-run average {reward}", "g"),
+    "total_reward": ("Mean total {reward} before reaching {}|Mean total {reward}", "v"),
+    "discounted_reward": ("Mean discounted {reward}", "v"),
+    "reward_until": ("Mean {reward} gathered {until}", "v"),
+    "holding_time": ("Mean holding time", "tau"),
+    "jump_matrix": ("Jump matrix", "J"),
+    "maximize": ("Maximum of {first}", ""),
+    "minimize": ("Minimum of {first}", ""),
+    "solve_for": ("Values of {last} for which {first}", ""),
+    "mean": ("Mean of the stationary state", "E(X)"),
+    "variance": ("Variance of the stationary state", "Var(X)"),
+    "stability": ("Condition for stability", ""),
+    "recurrence": ("Conditions for recurrence", ""),
+    "L": ("Mean number in the system", "L"),
+    "Lq": ("Mean number waiting", "L_q"),
+    "W": ("Mean time in the system", "W"),
+    "Wq": ("Mean wait", "W_q"),
+    "throughput": ("Throughput", "lambda_eff"),
+    "utilization": ("Utilization of a server", "U"),
+    "blocking": ("Probability that an arrival is turned away", "P_block"),
+    "wait_probability": ("Probability that an arrival waits", "P_wait"),
+    "min_servers": ("Fewest servers for stability", "c_min"),
+    "policy": ("Optimal policy", ""),
+    "gain": ("Optimal long-run average {reward}", "g"),
+    "values": ("Optimal values", "v"),
+    "iterations": ("Policy iteration", ""),
+    "value_iteration": ("Value iteration", "v"),
+    "evaluate": ("Value of the policy {choices}", ""),
+    "regions": ("Optimal policy as {} varies", ""),
+}
+_TIMED = ("transition", "distribution", "population", "first_passage", "reward_until")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`title` is plain text. `name` is the left side of "name = answer", where it has one."""
+
+    title: str
+    name: Basic | None = None
+
+
+def heading(model: Model, question: str, asked: Sequence[Asked]) -> Heading:
+    if len(asked) != 1 or asked[0].name not in _HEADINGS or read_call(question) is None:
+        return Heading(question.strip())
+    (call,) = asked
+    return Heading(_title(model, call), name_for(model, call))
+
+
+def name_for(model: Model, call: Asked) -> Basic | None:
+    """How a textbook writes what was asked: π_A, P^2, p_AB(t), L_q."""
+    letter = _HEADINGS.get(call.name, ("", ""))[1]
+    if not letter:
+        return None
+    if letter.endswith("(X)"):
+        return Applied(Quantity(letter.removesuffix("(X)")), [Quantity("X")])
+    if call.name == "matrix" and _is_continuous(model):
+        letter = "q"
+    letter, _, word = letter.partition("_")
+    subscripts = [*filter(None, [word]), *call.indexes]
+    if call.name == "first_passage":
+        subscripts = list(call.arguments[:2])
+    if not subscripts and isinstance(call.whole, LabelledMatrix | Band):
+        letter = letter.capitalize()
+    name = Quantity(letter, *(_subscript(model, call, text) for text in subscripts))
+    if isinstance(call.whole, StateFormula) and not subscripts:
+        name = Quantity(letter, call.whole.state)
+    if call.name not in _TIMED or not call.arguments:
+        return name
+    moment = model._parameters.variable(call.arguments[-1], whole=not _is_continuous(model))
+    if name == Quantity("P") and not _is_continuous(model):
+        return Pow(name, moment, evaluate=False)
+    return Applied(name, [moment])
+
+
+def _is_continuous(model: Model) -> bool:
+    return getattr(model, "_continuous", False)
+
+
+def _subscript(model: Model, call: Asked, text: str) -> Basic:
+    """A label is text, but the index of a formula is mathematics."""
+    is_formula = isinstance(call.whole, StateFormula | Band) or (
+        isinstance(call.whole, Vector) and text not in call.whole.states
+    )
+    try:
+        return model._parameters.variable(text, whole=True) if is_formula else Label.of(text)
+    except SymmarkovError:
+        return Label.of(text)
+
+
+def _title(model: Model, call: Asked) -> str:
+    titles = _HEADINGS[call.name][0].split("|")
+    continuous = _is_continuous(model)
+    words = [_plain(argument) for argument in call.arguments]
+    first, last = (words[0], words[-1]) if words else ("", "")
+    span = f"time {last}" if continuous else f"{last} step{'' if last == '1' else 's'}"
+    forever = last in ("oo", "∞", "inf", str(S.Infinity))
+    title = titles[0 if words else -1].format(
+        listed(words).replace(" and ", " or "),
+        first=first,
+        last=last,
+        when="in the limit" if forever else f"{'at' if continuous else 'after'} {span}",
+        until="for ever" if forever else f"{'up to' if continuous else 'in'} {span}",
+        passage="from {} to {}".format(*words, "", ""),
+        stay="time in" if continuous else "visits to",
+        reward="cost" if getattr(model, "_counts_costs", False) else "reward",
+        choices=", ".join(f"{key} = {_plain(value)}" for key, value in call.keywords.items()),
+    )
+    if "avoid" in call.keywords:
+        title += f" before {_plain(call.keywords['avoid'])}"
+    return "Generator" if call.name == "matrix" and continuous else title.strip()
+
+
+def _plain(argument: object) -> str:
+    return (
+        " or ".join(map(_plain, argument)) if isinstance(argument, list) else label_text(argument)
+    )
