@@ -1,0 +1,285 @@
+"""A parsed tree to a sympy value or condition."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
+from unicodedata import normalize
+
+import sympy
+from sympy import Basic, Expr, Rational, S, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.errors import InputError, LimitExceeded, quoted
+from symmarkov.notation.arithmetic import Calculator, Undefined
+from symmarkov.notation.functions import FUNCTIONS
+from symmarkov.notation.numbers import read_decimal
+from symmarkov.notation.parser import Node
+from symmarkov.notation.scope import Scope
+
+_TRUTH = {"True": S.true, "true": S.true, "False": S.false, "false": S.false}
+_CONDITIONS = ("or", "and", "not", "comparison")
+_MOST_ROOTS = 60
+
+
+def _relation(operator: str, left: Expr, right: Expr) -> Boolean:
+    """Only numbers are compared here: sympy would drop `c >= 0`, knowing c as positive."""
+    are_numbers = all(side.is_number and side.is_comparable for side in (left, right))
+    return sympy.Rel(left, right, "==" if operator == "=" else operator, evaluate=are_numbers)
+
+
+def _vulgar_fraction(text: str) -> Rational:
+    """`½`, or `2½`."""
+    top, bottom = normalize("NFKC", text[-1]).split("⁄")
+    return int(text[:-1] or 0) + Rational(int(top), int(bottom))
+
+
+class Reader:
+    """Gives the nodes of one text their meaning in a scope."""
+
+    def __init__(self, text: str, scope: Scope) -> None:
+        self.text = text
+        self.scope = scope
+        self.bound: dict[str, Symbol] = {}
+        self.calculator = Calculator(extra_work=20 * len(text))
+
+    def error(self, node: Node, complaint: str) -> InputError:
+        return InputError(f"In {quoted(self.text)}, column {node.start + 1}: {complaint}")
+
+    @contextmanager
+    def calculating(self) -> Iterator[Calculator]:
+        """Name the text in the errors of arithmetic, but not in those of the scope."""
+        try:
+            yield self.calculator
+        except (InputError, LimitExceeded) as error:
+            cause = str(error)
+            error.args = (f"In {quoted(self.text)}: {cause[0].lower()}{cause[1:]}",)
+            raise
+
+    def value(self, node: Node) -> Expr:
+        match node.kind:
+            case "number":
+                return read_decimal(node.value)
+            case "fraction":
+                return _vulgar_fraction(node.value)
+            case "infinity":
+                return S.Infinity
+            case "name" | "call":
+                return self.named_value(node)
+            case "group" | "superscript":
+                return self.value(node.parts[0])
+            case "function":
+                return self.function(node)
+            case "list" | "range":
+                raise self.error(
+                    node,
+                    "a list stands where one value should. Check the commas, and the name of "
+                    "any function before it.",
+                )
+        if node.kind in _CONDITIONS:
+            raise self.error(node, "this is a condition, where a value should stand.")
+        return self.operation(node)
+
+    def operation(self, node: Node) -> Expr:
+        first = node.parts[0]
+        if node.kind == "^" and first.kind == "name" and self.is_free(first.value, "e"):
+            parts = [S.Exp1, self.value(node.parts[1])]
+        else:
+            parts = [self.value(part) for part in node.parts]
+        with self.calculating() as calculator:
+            match node.kind:
+                case "+":
+                    signed = zip(["+", *node.value], parts, strict=True)
+                    return calculator.add(-part if sign == "-" else part for sign, part in signed)
+                case "*":
+                    return calculator.multiply(parts)
+                case "^":
+                    return calculator.power(*parts)
+                case "inverse":
+                    return calculator.power(parts[0], S.NegativeOne)
+            return -parts[0] if node.kind == "negative" else parts[0] / 100
+
+    def is_free(self, name: str, *among: str) -> bool:
+        """Whether `name` is one of `among`, and neither the model nor a sum has taken it."""
+        return name in among and name not in self.scope.known and name not in self.bound
+
+    def lookup(self, node: Node) -> Basic:
+        if node.kind == "call":
+            if self.scope.answer is None:
+                raise self.error(node, f"{quoted(node.value.name)} cannot be used here.")
+            return self.scope.answer(node.value)
+        if node.value in self.bound:
+            return self.bound[node.value]
+        if self.is_free(node.value, "pi"):
+            return S.Pi
+        # An answer brings in no symbols of its own, so there `1/e` and sympy's `E` are numbers.
+        if self.scope.split_products and self.is_free(node.value, "e", "E"):
+            return S.Exp1
+        return self.scope.resolve(node.value)
+
+    def named_value(self, node: Node) -> Expr:
+        value = self.lookup(node)
+        if not isinstance(value, Expr):
+            raise self.error(node, "this is not a number, so it cannot be calculated with.")
+        return value
+
+    def function(self, node: Node) -> Expr:
+        if node.value in ("eq", "ne", "lambda"):
+            raise self.error(node, "this is not a value.")
+        head, parts = FUNCTIONS[node.value].head, self.arguments(node)
+        if head in (sympy.Sum, sympy.Product):
+            return self.series(node)
+        if head is sympy.Piecewise:
+            return self.cases(parts)
+        if head in (sympy.RootSum, sympy.CRootOf):
+            return self.roots(node)
+        arguments = [self.value(part) for part in parts]
+        with self.calculating() as calculator:
+            return calculator.apply(head, arguments)
+
+    def arguments(self, node: Node) -> Sequence[Node]:
+        _, fewest, most = FUNCTIONS[node.value]
+        if not fewest <= len(node.parts) <= (most or len(node.parts)):
+            wanted = str(fewest) if most == fewest else f"{fewest} or {most or 'more'}"
+            raise self.error(
+                node,
+                f"{node.value} takes {wanted} argument{'' if most == 1 else 's'}, "
+                f"not {len(node.parts)}. Separate arguments by a comma and a space.",
+            )
+        return node.parts
+
+    @contextmanager
+    def binding(self, node: Node, **assumptions: bool) -> Iterator[Symbol]:
+        if node.kind != "name":
+            raise self.error(node, "the name of a variable should stand here.")
+        outer, symbol = self.bound, Symbol(node.value, **assumptions)
+        self.bound = {**outer, node.value: symbol}
+        try:
+            yield symbol
+        finally:
+            self.bound = outer
+
+    def series(self, node: Node) -> Expr:
+        """`sum(f, k, 0, M)`, `sum(f, k = 0..M)`, or sympy's `Sum(f, (j, 0, k), (k, 0, M))`."""
+        term, *ranges = node.parts
+        if len(ranges) == 3 and ranges[0].kind == "name":
+            ranges = [Node("list", node.start, tuple(ranges))]
+        elif term.kind == "comparison":
+            term, ranges = ranges[-1], [term, *ranges[:-1]]
+        *inner, outer = ranges
+        bounds = outer.parts
+        if outer.kind == "comparison" and outer.value == ["="] and bounds[1].kind == "range":
+            bounds = (bounds[0], *bounds[1].parts)
+        elif outer.kind != "list":
+            bounds = ()
+        if len(bounds) != 3:
+            raise self.error(node, f"write the range as in {node.value}(k^2, k = 0..M).")
+        low, high = self.value(bounds[1]), self.value(bounds[2])
+        sign = {"nonnegative": True} if low.is_nonnegative else {}
+        with self.binding(bounds[0], integer=True, **sign) as index:
+            body = self.value(node._replace(parts=(term, *inner)) if inner else term)
+        with self.calculating() as calculator:
+            return calculator.series(FUNCTIONS[node.value].head, body, index, low, high)
+
+    def cases(self, parts: Sequence[Node]) -> Expr:
+        pieces = []
+        for part in parts:
+            if part.kind != "list" or len(part.parts) != 2:
+                raise self.error(part, "write each case as (value, condition).")
+            holds = self.condition(part.parts[1])
+            if holds is not S.false:
+                pieces.append((self.value(part.parts[0]), holds))
+            if holds is S.true:
+                break
+        with self.calculating() as calculator:
+            return calculator.cases(pieces)
+
+    def roots(self, node: Node) -> Expr:
+        """`RootSum(polynomial, Lambda(x, term))` and `CRootOf(polynomial, index)`."""
+        equation, second = node.parts
+        is_sum = node.value == "rootsum"
+        if is_sum and (second.kind, second.value, len(second.parts)) != ("function", "lambda", 2):
+            raise self.error(second, "write the term as Lambda(x, ...).")
+        names = list(_names(equation))
+        if not names:
+            raise self.error(equation, "a polynomial should stand here.")
+        # sympy may call the variable of the polynomial one thing and that of the term another.
+        wanted = second.parts[0].value if is_sum else None
+        unknown = min(
+            names, key=lambda name: (name.value != wanted, name.value in self.scope.known)
+        )
+        with self.binding(unknown) as variable:
+            polynomial = self.value(equation)
+        if not polynomial.is_polynomial(variable) or not 0 < _degree(polynomial) <= _MOST_ROOTS:
+            raise self.error(equation, f"this is no polynomial of degree 1 to {_MOST_ROOTS}.")
+        if is_sum:
+            with self.binding(second.parts[0]) as root:
+                last = sympy.Lambda(root, self.value(second.parts[1]))
+        else:
+            last = self.value(second)
+        try:
+            return FUNCTIONS[node.value].head(sympy.Poly(polynomial, variable), last)
+        except (sympy.BasePolynomialError, IndexError, ValueError, NotImplementedError):
+            raise Undefined(f"In {quoted(self.text)}: there is no such root.") from None
+
+    def condition(self, node: Node) -> Boolean:
+        match node.kind:
+            case "group":
+                return self.condition(node.parts[0])
+            case "or" | "and" | "not":
+                head = {"or": sympy.Or, "and": sympy.And, "not": sympy.Not}[node.kind]
+                return head(*map(self.condition, node.parts))
+            case "comparison":
+                links = zip(node.value, pairwise(node.parts), strict=True)
+                return sympy.And(*(self.comparison(operator, *sides) for operator, sides in links))
+            case "function" if node.value in ("eq", "ne"):
+                return self.comparison("=" if node.value == "eq" else "!=", *self.arguments(node))
+            case "name" if node.value in _TRUTH:
+                return _TRUTH[node.value]
+            case "call" if (
+                isinstance(answer := self.lookup(node), Boolean) and not answer.is_Symbol
+            ):
+                return answer
+        raise self.error(node, "this is not a condition. Compare two values, as in p < 1.")
+
+    def comparison(self, operator: str, left: Node, right: Node) -> Boolean:
+        if operator not in ("in", "notin", "not"):
+            return _relation(operator, self.value(left), self.value(right))
+        member = self.membership(self.value(left), right)
+        return member if operator == "in" else sympy.Not(member)
+
+    def membership(self, value: Expr, node: Node) -> Boolean:
+        """`value` in a set `{1, 2, 5..7}`, a range `1..3` or an interval `[0, 1)`."""
+        if node.value == "{}":
+            return sympy.Or(*(self.member(value, part) for part in node.parts))
+        if node.kind == "range":
+            return self.member(value, node)
+        if node.kind == "list" and len(node.parts) == 2:
+            return self.between(value, node, node.value)
+        raise self.error(node, 'after "in", write a set such as {1, 2} or an interval [0, 1).')
+
+    def member(self, value: Expr, node: Node) -> Boolean:
+        if node.kind == "range" and len(node.parts) == 2:
+            return self.between(value, node, "[]")
+        return _relation("=", value, self.value(node))
+
+    def between(self, value: Expr, node: Node, brackets: str) -> Boolean:
+        low, high = map(self.value, node.parts)
+        above, below = ("<=" if bracket in "[]" else "<" for bracket in brackets)
+        return sympy.And(_relation(above, low, value), _relation(below, value, high))
+
+
+def _names(node: Node) -> Iterator[Node]:
+    if node.kind == "name":
+        yield node
+    for part in node.parts:
+        yield from _names(part)
+
+
+def _degree(polynomial: Expr) -> int:
+    """A bound on the total degree, found without multiplying out."""
+    if polynomial.is_Pow and polynomial.exp.is_Integer:
+        return abs(int(polynomial.exp)) * _degree(polynomial.base)
+    if polynomial.is_Add or polynomial.is_Mul:
+        degrees = [_degree(part) for part in polynomial.args]
+        return max(degrees) if polynomial.is_Add else sum(degrees)
+    return 0 if polynomial.is_Rational else 1
