@@ -1,6 +1,6 @@
 """The two kinds of finite chain."""
 
-from symmarkov.models.chains.time import TimeQuestions
+from symmarkov.models.chains.time_questions import TimeQuestions
 
 
 class Chain(TimeQuestions):
