@@ -1,0 +1,208 @@
+"""From the keys of a chain or of an action to its states and its rows."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from sympy import Expr, S
+
+from symmarkov.algebra.tidy import tidy
+from symmarkov.errors import InputError, listed, located, quoted
+from symmarkov.models.by_state import read_by_state
+from symmarkov.models.chains.placement import placed, states_of
+from symmarkov.models.chains.sums import Row, RowReader, Rules
+from symmarkov.models.parameters import Parameters
+from symmarkov.notation.labels import States, label_text, read_labels, read_states
+from symmarkov.notation.tables import Table, read_table
+from symmarkov.notation.tables.sequences import count_moves
+
+_SOURCES = ("matrix", "transitions", "sequence")
+
+
+class Moves(NamedTuple):
+    """A chain's states, its P or Q by sparse rows, and what was filled in or mended."""
+
+    states: States
+    rows: list[dict[int, Expr]]
+    notes: list[str]
+
+
+def read_moves(keys: Mapping[str, Any], parameters: Parameters, *, continuous: bool) -> Moves:
+    """P or Q, whole and valid, from `matrix`, `transitions` or `sequence` and the keys on them.
+
+    >>> moves = read_moves({"transitions": "A -> B: p", "stay": True}, Parameters(), continuous=False)
+    >>> moves.rows, moves.notes
+    ([{1: p, 0: 1 - p}, {1: 1}], ['State B has no transitions, so it is absorbing.'])
+    """
+    key, by_jumps = _source_key(keys), keys.get("exit_rates") is not None
+    if by_jumps and not continuous:
+        raise InputError('exit_rates: these belong to kind = "continuous". Use that, or drop them.')
+    if key == "sequence" and continuous and not by_jumps:
+        raise InputError('sequence: this gives no rates. Use kind = "discrete", or add exit_rates.')
+    given = _listed_states(keys, parameters)
+    with located(key):
+        table, rules = _table(keys, key, parameters, given, given)
+        states = given or states_of(table)
+        cells = placed(table, states)
+    stopped = _absorbing(keys, states)
+    rules = replace(rules, continuous=continuous and not by_jumps)
+    cells = {i: row for i, row in cells.items() if i not in stopped}
+    rates = _exit_rates(keys["exit_rates"], states, parameters) if by_jumps else []
+    with located(key):
+        reader = RowReader(cells, states, parameters, rules)
+        found = reader.rows(i for i in cells if not rates or rates[i] != 0 or reader.has_entries(i))
+    if by_jumps:
+        _refuse_missing_rates(keys["exit_rates"], found, states)
+        found = {i: _rates_of_jumps(i, row, rates[i]) for i, row in found.items()}
+    rows = [
+        found[i] if i in found else {} if continuous else {i: S.One} for i in range(len(states))
+    ]
+    unlisted = [label for i, label in enumerate(states) if i not in cells and i not in stopped]
+    return Moves(states, rows, [*table.notes, *_absorbing_note(unlisted, key), *reader.notes()])
+
+
+def read_action(
+    keys: Mapping[str, Any], states: States, parameters: Parameters
+) -> tuple[dict[int, Row], list[str]]:
+    """The rows of the states where a decision's action is open, and notes on them."""
+    key, own = _source_key(keys), _listed_states(keys, parameters)
+    with located("states"):
+        allowed = None if own is None else {states.position(label) for label in own}
+    with located(key):
+        table, rules = _table(keys, key, parameters, own or states, states)
+        reader = RowReader(
+            cells := placed(table, states, None if own and len(own) != len(table.rows) else own),
+            states,
+            parameters,
+            rules,
+        )
+        opened = [i for i in sorted(cells) if reader.has_entries(i)]
+        if allowed is not None and (stray := [states[i] for i in opened if i not in allowed]):
+            raise InputError(
+                f"there are moves from {listed(stray)}, which the action's `states` leave out. "
+                "Add the state there, or remove its moves."
+            )
+        rows = reader.rows(opened)
+    kept = (allowed or set()) - set(rows)
+    if kept and not rules.stay:
+        raise InputError(
+            f"{key}: there is no move from {listed(states[i] for i in sorted(kept))}, which the "
+            "action's `states` list. Give its moves, or use stay = true."
+        )
+    rows |= {i: {i: S.One} for i in kept | _absorbing(keys, states)}
+    return dict(sorted(rows.items())), [*table.notes, *reader.notes()]
+
+
+def read_amounts(
+    source: Any, states: States, parameters: Parameters, *, columns: bool = False
+) -> list[Row]:
+    """A table of amounts by move, such as rewards, with no rule on signs or sums."""
+    table, rules = _table(
+        {"matrix": source, "columns": columns}, "matrix", parameters, states, states
+    )
+    reader = RowReader(placed(table, states), states, parameters, rules)
+    return [reader.amounts(i) for i in range(len(states))]
+
+
+def _source_key(keys: Mapping[str, Any]) -> str:
+    given = [key for key in _SOURCES if keys.get(key) is not None]
+    if not given:
+        raise InputError("there are no moves. Give one of matrix, transitions and sequence.")
+    if len(given) > 1:
+        raise InputError(f"{listed(given)} each give the moves. Keep one of them.")
+    return given[0]
+
+
+def _flag(keys: Mapping[str, Any], key: str) -> bool:
+    value = keys.get(key)
+    if value is not None and str(value).lower() not in ("true", "false", "0", "1"):
+        raise InputError(f"{key}: this must be true or false, not {quoted(value)}.")
+    return str(value).lower() in ("true", "1")
+
+
+def _listed_states(keys: Mapping[str, Any], parameters: Parameters) -> States | None:
+    if keys.get("states") is None:
+        return None
+    with located("states"):
+        return read_states(keys["states"], parameters.scope)
+
+
+def _table(
+    keys: Mapping[str, Any],
+    key: str,
+    parameters: Parameters,
+    sources: States | None,
+    targets: States | None,
+) -> tuple[Table, Rules]:
+    """The table with a row for each state that is left, and the rules that go with it."""
+    source, columns = keys[key], _flag(keys, "columns")
+    stay, normalize = _flag(keys, "stay"), _flag(keys, "normalize")
+    if stay and normalize:
+        raise InputError("stay and normalize are two ways to make a row sum to 1. Keep one.")
+    labels = {*map(label_text, targets)} if targets and isinstance(source, str) else ()
+    if key == "sequence":
+        return count_moves(source, labels), Rules(normalize=True, by_move=True)
+    shape = (len(sources), len(targets)) if sources and targets else None
+    table = read_table(
+        source,
+        shape=shape[::-1] if shape and columns else shape,
+        square=True,
+        labels=labels,
+        by_move=key == "transitions",
+        decimal_comma=parameters.scope.decimal_comma,
+    )
+    # Moves name their own direction, but a mapping of mappings may hold columns.
+    turned = columns and not (table.by_move and table.row_labels is table.column_labels)
+    rules = Rules(
+        stay=stay, normalize=normalize, columns=turned, by_move=table.by_move and not turned
+    )
+    return table.transposed() if turned else table, rules
+
+
+def _absorbing(keys: Mapping[str, Any], states: States) -> set[int]:
+    value = keys.get("absorbing")
+    if value is None:
+        return set()
+    with located("absorbing"):
+        labels = [value] if value in states else read_labels(value)
+        return {states.position(label) for label in labels}
+
+
+def _absorbing_note(labels: list[Hashable], key: str) -> list[str]:
+    if not labels:
+        return []
+    names, several = listed(map(label_text, labels)), len(labels) > 1
+    if key == "sequence":
+        lack = f"{'are' if several else 'is'} never seen to be left"
+    else:
+        lack = f"{'have' if several else 'has'} no {'row' if key == 'matrix' else 'transitions'}"
+    return [
+        f"State{'s' * several} {names} {lack}, so {'they are' if several else 'it is'} absorbing."
+    ]
+
+
+def _exit_rates(value: Any, states: States, parameters: Parameters) -> list[Expr]:
+    with located("exit_rates"):
+        rates = read_by_state(value, states, parameters)
+        for label, rate in zip(states, rates, strict=True):
+            if parameters.assumptions.sign(rate) == -1:
+                raise InputError(f"state {label} has {rate}, and a rate cannot be negative.")
+    return rates
+
+
+def _refuse_missing_rates(rates: Any, jumps: Mapping[int, Row], states: States) -> None:
+    """A state that is left out of a table has the rate 0, which would silently stop it."""
+    if isinstance(rates, Mapping):
+        named = {states.position(label) for label in rates}
+        if missing := [states[i] for i, row in jumps.items() if i not in named and set(row) != {i}]:
+            raise InputError(
+                f"exit_rates: there is no rate for {listed(missing)}. "
+                "Give one for each state that can be left."
+            )
+
+
+def _rates_of_jumps(i: int, jumps: Row, rate: Expr) -> Row:
+    """Row i of Q = diag(rates)·(P - I)."""
+    shifted = jumps | {i: jumps.get(i, S.Zero) - 1}
+    row = {j: tidy(rate * value) for j, value in shifted.items()}
+    return {j: value for j, value in row.items() if value != 0}

@@ -1,0 +1,74 @@
+"""Decimal commas and thousands separators, settled once for a whole table."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.tables.scanning import masked
+
+_COMMA = re.compile(r"(?<=\d),(?=\d)")
+_POINT = re.compile(r"\.\d")
+_COMMA_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
+_POINT_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?")
+_OTHER_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?:['’]\d{3})+(?:[.,]\d+)?")
+_ARGUMENTS = re.compile(r"(?:min|max|binomial|sum|product|log|Rational|Fraction)\s*\(", re.I)
+
+
+def decimal_style(cells: Iterable[str], decimal_comma: bool) -> Callable[[str], str]:
+    """A function that respells any of these cells with a decimal point and no grouping.
+
+    `0,25` shows that commas are decimal, and `0.25` or `1,000,000` that they group digits.
+    Where the cells show both or neither, that is an error.
+
+    >>> decimal_style(["1,250", "0,5"], False)("1,250")
+    '1.250'
+    >>> decimal_style(["1,250", "0.5"], False)("1,250")
+    '1250'
+    """
+    distinct = dict.fromkeys(cells)
+    commas = [cell for cell in distinct if "," in cell and _has_comma_in_number(cell)]
+    points = [cell for cell in distinct if "." in cell and _POINT.search(cell)]
+    decimal = [cell for cell in commas if not _COMMA_GROUPS.fullmatch(cell)]
+    if decimal or (decimal_comma and commas):
+        _refuse_two_styles(decimal or commas, points)
+        return _from_decimal_comma
+    if commas and not points and all(cell.count(",") == 1 for cell in commas):
+        raise InputError(
+            f"{quoted(commas[0])} has two readings, {commas[0].replace(',', '')} and "
+            f"{commas[0].replace(',', '.')}. Write the one you mean, or use --decimal-comma "
+            "for the second."
+        )
+    if decimal_comma and all(map(_POINT_GROUPS.fullmatch, points)):
+        return _from_decimal_comma
+    return _from_decimal_point
+
+
+def _has_comma_in_number(cell: str) -> bool:
+    return _COMMA.search(masked(cell) if _ARGUMENTS.search(cell) else cell) is not None
+
+
+def _refuse_two_styles(commas: list[str], points: list[str]) -> None:
+    for cell in commas:
+        if re.search(r",\d+[.,]\d|\.\d+,\d", cell) and not _POINT_GROUPS.fullmatch(cell):
+            raise InputError(f"{quoted(cell)} is not one number. Put a separator between entries.")
+    grouped = any("." in cell or cell.count(",") for cell in commas) and all(
+        map(_POINT_GROUPS.fullmatch, points)
+    )
+    if points and not grouped:
+        point = next(cell for cell in points if not _POINT_GROUPS.fullmatch(cell))
+        raise InputError(
+            f"{quoted(commas[0])} has a decimal comma and {quoted(point)} a decimal point. "
+            "Use one of them throughout."
+        )
+
+
+def _from_decimal_comma(cell: str) -> str:
+    if _POINT_GROUPS.fullmatch(cell) or _OTHER_GROUPS.fullmatch(cell):
+        cell = re.sub(r"[.'’]", "", cell)
+    return _COMMA.sub(".", cell) if _has_comma_in_number(cell) else cell
+
+
+def _from_decimal_point(cell: str) -> str:
+    if _COMMA_GROUPS.fullmatch(cell) or _OTHER_GROUPS.fullmatch(cell):
+        return re.sub(r"[,'’]", "", cell)
+    return cell

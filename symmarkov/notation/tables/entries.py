@@ -1,0 +1,61 @@
+"""The text of a table's entries, made ready for the grammar."""
+
+import re
+from collections.abc import Iterable
+
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.tables.cells import is_blank, is_crowded, is_missing, is_number
+from symmarkov.notation.tables.decimals import decimal_style
+from symmarkov.notation.tables.table import Hints, Line
+
+_MONTH = r"(?:jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez)\.?"
+_DATE = re.compile(
+    rf"\d\d?[-. ]+{_MONTH}(?:[- ]\d+)?|{_MONTH}[- ]\d+|\d{{4}}-\d\d-\d\d(?:[ T][\d:]+)?"
+    r"|\d\d?([/.])\d\d?\1(?:19|20)\d\d",
+    re.I,
+)
+_ELLIPSIS = re.compile(r"\.\.\.?|[…⋯⋮⋱]|\\[lcvd]?dots")
+_PYTHON_FRACTION = re.compile(r"\b(?:\w+\.)?(?:Fraction|Rational)\((-?\d+), ?(\d+)\)")
+_NUMPY_SCALAR = re.compile(r"(?:np\.(?:float|int)\d+|Decimal)\('?([^()']*)'?\)")
+
+
+def read_entries(lines: list[Line], hints: Hints) -> tuple[list[dict[int, str]], tuple[str, ...]]:
+    """The rows without their empty cells and with decimal points, and notes on them."""
+    first_line: dict[str, int] = {}
+    for line in reversed(lines):
+        first_line.update(dict.fromkeys(line.cells, line.number))
+    cells = [cell for cell in first_line if not is_blank(cell) and not is_missing(cell)]
+    for cell in reversed(cells):
+        if not is_number(cell) and (fault := _fault(cell)):
+            raise InputError(f"line {first_line[cell]}: {quoted(cell)} {fault}")
+    respell = decimal_style(cells, hints.decimal_comma)
+    spelt = {cell: _without_code(respell(cell)) for cell in cells}
+    rows = [{j: spelt[c] for j, c in enumerate(line.cells) if c in spelt} for line in lines]
+    return rows, missing_note(cell for cell in first_line if is_missing(cell))
+
+
+def missing_note(words: Iterable[str]) -> tuple[str, ...]:
+    word = min(words, default=None)
+    return () if word is None else (f"Cells that hold {word} were read as empty.",)
+
+
+def _fault(cell: str) -> str | None:
+    if _DATE.fullmatch(cell):
+        return (
+            "is a date. A spreadsheet makes one of a fraction such as 1/2: "
+            "type =1/2 there, or format the cells as text."
+        )
+    if _ELLIPSIS.fullmatch(cell):
+        return "stands for entries that were left out. Give the matrix in full."
+    if cell.startswith("#"):
+        return "is a spreadsheet's error mark. Mend that cell and save the file again."
+    if is_crowded(cell):
+        return "holds more than one entry. Use one kind of separator between all entries."
+    return None
+
+
+def _without_code(cell: str) -> str:
+    """Numbers as programs print them, such as `Fraction(1, 3)` or Julia's `1//3`."""
+    if "(" in cell:
+        cell = _NUMPY_SCALAR.sub(r"\1", _PYTHON_FRACTION.sub(r"(\1/\2)", cell))
+    return cell.replace("//", "/").removeprefix("=")

@@ -1,0 +1,172 @@
+"""Whether a grid's first row and first column are labels or entries.
+
+Nothing marks a label as such: `p` and `1` can be either. The evidence, strongest first, is
+a header that is one cell short, an empty or worded corner with the same labels along both
+edges, words above numbers, and last the shape that the caller expects.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.tables.cells import (
+    approximate,
+    is_blank,
+    is_name,
+    is_number,
+    is_plain_value,
+    is_rest,
+    is_whole,
+    is_wordy,
+    names_in,
+)
+from symmarkov.notation.tables.table import Hints
+
+Cells = Sequence[str]
+
+
+def find_headings(rows: list[list[str]], hints: Hints) -> tuple[bool, bool]:
+    """Whether the first row holds labels, and whether the first column does."""
+    height, width = len(rows), len(rows[0])
+    if height > 1 and width > 1 and _has_both(rows, hints):
+        return True, True
+    top, side = rows[0], [row[0] for row in rows]
+    if height > 1 and _is_heading(top, rows[1:], hints, (height - 1, width), (height, width)):
+        return True, False
+    rest = [row[1:] for row in rows]
+    if width > 1 and _is_heading(side, rest, hints, (height, width - 1), (height, width)):
+        return False, True
+    return False, False
+
+
+def loose(label: str) -> str:
+    """A label without what may differ between a row and its column: `To X1` is `from 1.0`."""
+    label = re.sub(r"^(?:from|to)[ _:]+", "", label.casefold())
+    label = re.sub(r"^x(?=\d)", "", label)
+    return re.sub(r"(?<=\d)\.0+$", "", label).replace(" ", ".")
+
+
+def _has_both(rows: list[list[str]], hints: Hints) -> bool:
+    corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
+    body = [row[1:] for row in rows[1:]]
+    if all(map(is_wordy, top)) and all(map(is_wordy, side)) and not _is_entry(corner, body):
+        return True
+    if not (_are_distinct(top) and _are_distinct(side)):
+        return _is_spoilt_heading(corner, top, side)
+    shared = len({*map(loose, top)} & {*map(loose, side)})
+    alike = 2 * shared > min(len(top), len(side))
+    if is_blank(corner):
+        return _follow_empty_corner(rows, alike, hints)
+    if is_number(corner):
+        return top == side and _count_up(top) and _are_distributions(body) and len(top) > 1
+    if _is_entry(corner, body):
+        return False
+    if alike and not is_wordy(corner) and is_name(corner) and not _are_numbers(body):
+        return _settle_by_shape(rows, hints)
+    return alike or (is_wordy(corner) and _could_label(top + side, hints))
+
+
+def _is_spoilt_heading(corner: str, top: Cells, side: Cells) -> bool:
+    """Mostly words along both edges: a repeated or missing label is then reported as that."""
+    edges = [*top, *side]
+    return (
+        not is_number(corner)
+        and 2 * sum(map(is_wordy, edges)) > len(edges)
+        and (any(map(is_wordy, top)) and any(map(is_wordy, side)))
+    )
+
+
+def _follow_empty_corner(rows: list[list[str]], alike: bool, hints: Hints) -> bool:
+    """An empty corner comes with labels, but also with an empty diagonal or with empty zeros."""
+    top, side = rows[0][1:], [row[0] for row in rows[1:]]
+    square = len(top) == len(side)
+    if square and _are_distributions(rows):
+        return False
+    if square and all(is_blank(row[i]) for i, row in enumerate(rows)):
+        return alike and (_count_up(top) or _settle_by_shape(rows, hints))
+    if alike:
+        return True
+    if square and hints.fit(len(rows), len(rows)) and (hints.square or hints.shape):
+        return any(map(is_wordy, top)) or any(map(is_wordy, side))
+    return _could_label([*top, *side], hints)
+
+
+def _settle_by_shape(rows: list[list[str]], hints: Hints) -> bool:
+    size = len(rows)
+    if hints.shape in ((size, size), (size - 1, size - 1)):
+        return hints.shape[0] < size
+    raise InputError(
+        f"The first row and column, {quoted(', '.join(rows[0][1:]))}, could be labels or entries. "
+        'If they are labels, write "from" in the corner; if not, list the `states`.'
+    )
+
+
+def _is_entry(corner: str, body: list[list[str]]) -> bool:
+    """Whether a corner cell is an entry like the others, such as `1 - a` or `rest`."""
+    if is_rest(corner) or re.match(r"-?[\d(.]|-\S|\\[dt]?frac", corner):
+        return not is_blank(corner)
+    names = set(names_in(corner))
+    cells = {cell for row in body for cell in row}
+    return bool(names) and any(names.intersection(names_in(cell)) for cell in cells)
+
+
+def _is_heading(
+    edge: Cells,
+    body: list[list[str]],
+    hints: Hints,
+    without: tuple[int, int],
+    whole: tuple[int, int],
+) -> bool:
+    """Whether one edge holds labels, given the shapes of the table without it and with it."""
+    expected = hints.square or hints.shape is not None
+    if hints.shape is not None and hints.fit(*whole):
+        return False
+    if all(map(is_wordy, edge)):
+        used = {name for row in body for cell in set(row) for name in names_in(cell)}
+        return not used.intersection(edge) or (expected and hints.fit(*without))
+    if not _are_distinct(edge) or not _could_label(edge, hints):
+        return False
+    if not expected or not hints.fit(*without):
+        return any(map(is_wordy, edge)) and _are_numbers(body)
+    if all(map(is_whole, edge)) and not all(cell in hints.labels for cell in edge):
+        return _count_up(edge) or _are_distributions(body)
+    return True
+
+
+def _are_distinct(cells: Cells) -> bool:
+    return all(cells) and len(set(cells)) == len(cells)
+
+
+def _could_label(cells: Cells, hints: Hints) -> bool:
+    return all(
+        is_whole(cell) or is_name(cell) or cell in hints.labels or _is_compound(cell)
+        for cell in cells
+    )
+
+
+def _is_compound(cell: str) -> bool:
+    """Labels made of numbers: `(0, 1)`, `18-25`, `3+`, `>90`."""
+    return (
+        re.fullmatch(r"[(\[][\d., ]+,[\d. ]+[)\]]|\d+ ?- ?\d+|\d+\+|[<>≤≥]=? ?\d+", cell)
+        is not None
+    )
+
+
+def _count_up(cells: Cells) -> bool:
+    if not all(map(is_whole, cells)):
+        return False
+    numbers = [int(cell.partition(".")[0]) for cell in cells]
+    return numbers[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(numbers))
+
+
+def _are_numbers(rows: list[list[str]]) -> bool:
+    return all(map(is_plain_value, {cell for row in rows for cell in row}))
+
+
+def _are_distributions(rows: list[list[str]]) -> bool:
+    for row in rows:
+        sizes = [approximate(cell) for cell in row]
+        if None in sizes or not abs(sum(filter(None, sizes)) - 1) < 0.02:
+            return False
+    return True

@@ -1,0 +1,148 @@
+"""Tables given move by move: `FROM -> TO: VALUE` lines, edge lists and mappings."""
+
+import re
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from symmarkov.errors import InputError, listed, quoted
+from symmarkov.notation.tables.cells import is_name, is_plain_value, is_whole, is_wordy, unquoted
+from symmarkov.notation.tables.entries import read_entries
+from symmarkov.notation.tables.scanning import masked, split
+from symmarkov.notation.tables.table import Grid, Hints, Line, Table
+
+ARROW = re.compile(r"--?>|=>|[→⟶⇒➔➝➜↦]|\\(?:to|rightarrow|longrightarrow)\b")
+_ROLE = r"(?:state|node|status|rating|id)?"
+_FROM = re.compile(rf"{_ROLE}(?:from|source|src|origin|start|current|previous|prev|old){_ROLE}|i")
+_TO = re.compile(rf"{_ROLE}(?:to|target|dst|dest|destination|end|next|new){_ROLE}|j")
+_VALUE = re.compile(
+    r"(?:transition)?(?:value|prob|probability|rate|weight|count|freq|frequency|[pqn](?:ij)?)"
+)
+
+
+def table_of_moves(moves: Iterable[tuple[Hashable, Hashable, Any]]) -> Table:
+    """A square table whose labels are in order of first mention."""
+    places: dict[Hashable, int] = {}
+    rows: list[dict[int, Any]] = []
+    for source, target, value in moves:
+        i = places.setdefault(source, len(places))
+        j = places.setdefault(target, len(places))
+        while len(rows) < len(places):
+            rows.append({})
+        if j in rows[i]:
+            raise InputError(
+                f"The move from {quoted(source)} to {quoted(target)} is given twice. "
+                f"Keep one, or give their sum once: {quoted(f'{rows[i][j]} + {value}')}."
+            )
+        if value is not None:
+            rows[i][j] = value
+    labels = list(places)
+    return Table(rows, len(labels), labels, labels, by_move=True)
+
+
+def read_arrows(lines: Iterable[tuple[int, str]], hints: Hints) -> Table:
+    """Lines of `FROM -> TO: VALUE`, with one move a line or semicolons between moves."""
+    grid = [
+        Line(number, _arrow_cells(number, move.strip().rstrip(",")))
+        for number, line in lines
+        for move in split(split(line, r"\s#")[0], ";")
+        if move.strip()
+    ]
+    return _table_of_lines(grid, hints)
+
+
+def _arrow_cells(number: int, move: str) -> list[str]:
+    outside = masked(move)
+    arrows = list(ARROW.finditer(outside))
+    if re.search(r"<-|<=>|[↔←⇄⇌]", outside) or len(arrows) > 1:
+        raise InputError(
+            f"line {number}: {quoted(move)} is not one move. "
+            "Give each move a line of its own, as FROM -> TO: VALUE."
+        )
+    if arrows:
+        start, end = arrows[0].span()
+        target = re.match(r"\s*([^:]*):|\s*([^=]*)=|\s*([^\s,]+)[\s,]+", outside[end:])
+        if target and target.lastindex:
+            source = unquoted(move[:start])
+            label = unquoted(move[end:][slice(*target.span(target.lastindex))])
+            value = unquoted(move[end + target.end() :])
+            if source and label and value and ":" not in value:
+                return [source, label, value]
+    raise InputError(
+        f"line {number}: {quoted(move)} is not a move. Write FROM -> TO: VALUE, as in A -> B: 1/2."
+    )
+
+
+def read_edge_list(grid: Grid, hints: Hints) -> Table | None:
+    """A table with a column each for from, to and the value; None if the grid is not one."""
+    columns = edge_columns(grid[0].cells)
+    if columns and not _is_labelled_matrix(grid):
+        lines = grid[1:]
+    elif all(len(line.cells) == 3 for line in grid):
+        columns = 0, 1, 2
+        has_header = len(grid) > 1 and all(map(is_wordy, grid[0].cells))
+        lines = grid[1:] if has_header and not is_wordy(grid[1].cells[2]) else grid
+        if _is_labelled_matrix(grid) or not _look_like_moves(lines, hints):
+            return None
+    else:
+        return None
+    return _table_of_lines([_picked(line, columns, len(grid[0].cells)) for line in lines], hints)
+
+
+def edge_columns(header: list[str]) -> tuple[int, int, int] | None:
+    """Where from, to and the value are, if the header names them."""
+    words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header]
+    sources = [j for j, word in enumerate(words) if _FROM.fullmatch(word)]
+    targets = [j for j, word in enumerate(words) if _TO.fullmatch(word)]
+    if len(sources) != 1 or len(targets) != 1:
+        return None
+    others = [j for j, word in enumerate(words) if word and j not in (*sources, *targets)]
+    values = others if len(others) == 1 else [j for j in others if _VALUE.fullmatch(words[j])]
+    if len(values) != 1 and words[sources[0]].startswith("from") and words[targets[0]] == "to":
+        raise InputError(
+            "A list of moves has one column of values beside from and to, but this one has "
+            f"{listed(quoted(header[j]) for j in others) or 'none'}."
+        )
+    return (sources[0], targets[0], values[0]) if len(values) == 1 else None
+
+
+def _is_labelled_matrix(grid: Grid) -> bool:
+    """States may be called `start` and `end`; then they head the rows too, or numbers follow."""
+    header, body = grid[0].cells, grid[1:]
+    if body and not all(map(is_whole, header[1:])):
+        side = [line.cells[0] for line in body]
+        if len(set(side)) == len(side) and set(side) <= set(header[1:]):
+            return True
+    return not all(
+        is_whole(cell) or not is_plain_value(cell) for line in body for cell in line.cells[:2]
+    ) and all(is_plain_value(cell) for line in body for cell in line.cells)
+
+
+def _look_like_moves(lines: Grid, hints: Hints) -> bool:
+    ends = [cell for line in lines for cell in line.cells[:2]]
+    if not all(ends):
+        return False
+    if hints.by_move:
+        return True
+    if all(is_wordy(cell) or (cell in hints.labels and not is_whole(cell)) for cell in ends):
+        return True
+    too_long = hints.square and len(lines) > 4
+    return too_long and all(is_whole(cell) or is_name(cell) for cell in ends)
+
+
+def _picked(line: Line, columns: tuple[int, int, int], width: int) -> Line:
+    if len(line.cells) != width or not all(line.cells[j] for j in columns):
+        raise InputError(
+            f"line {line.number}: {quoted(', '.join(line.cells))} is not a move. "
+            "Give one cell each for from, to and the value."
+        )
+    return Line(line.number, [line.cells[j] for j in columns])
+
+
+def _table_of_lines(grid: Grid, hints: Hints) -> Table:
+    values, notes = read_entries([Line(line.number, line.cells[2:]) for line in grid], hints)
+    table = table_of_moves(
+        (line.cells[0], line.cells[1], value.get(0))
+        for line, value in zip(grid, values, strict=True)
+    )
+    return replace(table, notes=notes)

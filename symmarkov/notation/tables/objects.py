@@ -1,0 +1,172 @@
+"""Tables from Python objects. numpy, pandas and scipy are recognised, and never imported."""
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from symmarkov import limits
+from symmarkov.errors import InputError, LimitExceeded, quoted
+from symmarkov.notation.tables.cells import is_blank, unquoted
+from symmarkov.notation.tables.entries import missing_note
+from symmarkov.notation.tables.moves import ARROW, edge_columns, table_of_moves
+from symmarkov.notation.tables.table import Hints, Table
+from symmarkov.notation.tables.text import read_text_table
+
+
+def read_object(source: Any, hints: Hints) -> Table:
+    if isinstance(source, Mapping):
+        return _read_mapping(source)
+    if hasattr(source, "iloc"):
+        return _read_frame(source)
+    if hasattr(source, "tocoo"):
+        return _read_sparse(source)
+    if hasattr(source, "todok"):
+        return _read_entries(source.shape, source.todok().items())
+    if hasattr(source, "__array__") and hasattr(source, "dtype"):
+        return _read_array(source.__array__(), hints)
+    if _is_row(source):
+        return _read_rows(list(source), hints)
+    raise InputError(
+        f"{quoted(source)} is not a table. Give a list of rows, or text with one row a line."
+    )
+
+
+def _is_row(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
+
+
+def _read_mapping(source: Mapping[Any, Any]) -> Table:
+    """`{(from, to): value}`, `{"from -> to": value}`, `{from: {to: value}}` or `{label: value}`."""
+    first = next(iter(source.values()), {})
+    if isinstance(first, Mapping):
+        return _read_nested(source)
+    if _is_row(first):
+        table = _read_rows(list(source.values()), Hints())
+        return replace(table, row_labels=list(source))
+    if isinstance(key := next(iter(source)), tuple) or ARROW.search(str(key)):
+        return table_of_moves(_moves(source))
+    return Table([dict(enumerate(source.values()))], len(source), None, list(source))
+
+
+def _moves(source: Mapping[Any, Any]) -> Iterator[tuple[Hashable, Hashable, Any]]:
+    for key, value in source.items():
+        ends = [unquoted(end) for end in ARROW.split(key)] if isinstance(key, str) else key
+        if not isinstance(ends, tuple | list) or len(ends) != 2:
+            raise InputError(f'{quoted(key)} is not a move. Write (FROM, TO) or "FROM -> TO".')
+        yield ends[0], ends[1], value
+
+
+def _read_nested(source: Mapping[Any, Any]) -> Table:
+    places: dict[Hashable, int] = {}
+    rows = []
+    for label, row in source.items():
+        if not isinstance(row, Mapping):
+            raise InputError(
+                f"The row of {quoted(label)} is {quoted(row)}. Give a table of state = value, "
+                "as for the first row."
+            )
+        rows.append({places.setdefault(to, len(places)): value for to, value in row.items()})
+    return Table(rows, len(places), list(source), list(places), by_move=True)
+
+
+def _read_rows(rows: list[Any], hints: Hints) -> Table:
+    if not rows:
+        raise InputError("There are no entries. Give the matrix row by row.")
+    if all(isinstance(row, Mapping) for row in rows):
+        return _read_records(rows)
+    if all(isinstance(row, str) for row in rows) and (hints.square or hints.by_move):
+        return read_text_table("\n".join(rows), hints)
+    if not any(map(_is_row, rows)):
+        rows = [rows]
+    cells = [list(row) if _is_row(row) else [row] for row in rows]
+    for number, row in enumerate(cells, 1):
+        if len(row) != len(cells[0]):
+            raise InputError(
+                f"Row {number} is of length {len(row)}, but row 1 is of length {len(cells[0])}. "
+                "Give every row the same number of entries, with 0 where there is no move."
+            )
+    if hints.by_move and len(cells[0]) == 3:
+        return table_of_moves((_label(row[0]), _label(row[1]), row[2]) for row in cells)
+    kept = [{j: cell for j, cell in enumerate(row) if not _is_empty(cell)} for row in cells]
+    return Table(kept, len(cells[0]))
+
+
+def _is_empty(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and is_blank(cell.strip()))
+
+
+def _label(value: Any) -> Hashable:
+    if isinstance(value, list):
+        return tuple(map(_label, value))
+    if not isinstance(value, Hashable):
+        raise InputError(f"{quoted(value)} cannot name a state. Use a word or a number.")
+    return value
+
+
+def _read_records(records: list[Mapping[Any, Any]]) -> Table:
+    """`[{"from": ..., "to": ..., "rate": ...}, ...]`"""
+    names = list(records[0])
+    columns = edge_columns([str(name) for name in names])
+    if columns is None or any(names[j] not in record for record in records for j in columns):
+        raise InputError("Each move in a list of tables needs the keys from, to and value.")
+    source, target, value = (names[j] for j in columns)
+    return table_of_moves((_label(r[source]), _label(r[target]), r[value]) for r in records)
+
+
+def _read_array(array: Any, hints: Hints) -> Table:
+    if array.ndim not in (1, 2):
+        raise InputError(f"The array has {array.ndim} dimensions, and a table has two.")
+    if array.ndim == 1 or array.dtype.kind not in "fiu":
+        return _read_rows(list(array), replace(hints, by_move=False))
+    rows, columns = array.nonzero()
+    table = _read_coordinates(array.shape, rows, columns, array[rows, columns])
+    # A zero on the diagonal of a full array was written, and not left out.
+    for i, row in enumerate(table.rows[: table.width]):
+        row.setdefault(i, 0)
+    return table
+
+
+def _read_sparse(matrix: Any) -> Table:
+    if len(matrix.shape) != 2:
+        return _read_array(matrix.toarray(), Hints())
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    return _read_coordinates(entries.shape, entries.row, entries.col, entries.data)
+
+
+def _read_coordinates(shape: tuple[int, int], rows: Any, columns: Any, values: Any) -> Table:
+    # Short floats keep their type, which tells how many of their digits were meant.
+    short = values.dtype.kind == "f" and values.dtype.itemsize < 8
+    places = zip(rows.tolist(), columns.tolist(), strict=True)
+    return _read_entries(shape, zip(places, values if short else values.tolist(), strict=True))
+
+
+def _read_entries(shape: tuple[int, int], entries: Iterable[tuple[tuple[int, int], Any]]) -> Table:
+    if max(shape) > limits.STATES:
+        raise LimitExceeded(f"There are {max(shape):,} states; the limit is {limits.STATES:,}.")
+    rows: list[dict[int, Any]] = [{} for _ in range(shape[0])]
+    for (i, j), value in entries:
+        rows[i][j] = value
+    return Table(rows, shape[1])
+
+
+def _read_frame(frame: Any) -> Table:
+    if frame.ndim == 1:
+        return _read_frame(frame.to_frame()).transposed()
+    header = frame.columns.tolist()
+    columns = [frame.iloc[:, j] for j in range(len(header))]
+    index = frame.index.tolist()
+    if not set(header) & set(index) and (edges := edge_columns([str(name) for name in header])):
+        source, target, value = (columns[j] for j in edges)
+        return table_of_moves(zip(source.tolist(), target.tolist(), value.to_numpy(), strict=True))
+    counted = index == list(range(len(index))) and not set(header) & set(index)
+    if counted and columns and {*map(str, columns[0])} <= {*map(str, header[1:])}:
+        # Read from a file without `index_col`, so that the labels are still a column.
+        index, header, columns, counted = columns[0].tolist(), header[1:], columns[1:], False
+    rows: list[dict[int, Any]] = [{} for _ in index]
+    for j, column in enumerate(columns):
+        for row, cell, present in zip(rows, column.to_numpy(), column.notna(), strict=True):
+            if present and not _is_empty(cell):
+                row[j] = cell
+    notes = missing_note("NaN" for column in columns if column.isna().any())
+    return Table(rows, len(header), None if counted else index, header, notes)

@@ -1,0 +1,66 @@
+"""The counts of the moves in an observed sequence of states."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from itertools import pairwise
+from typing import Any
+
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.labels import label_text, read_labels
+from symmarkov.notation.tables.cells import unquoted
+from symmarkov.notation.tables.moves import ARROW, table_of_moves
+from symmarkov.notation.tables.scanning import masked, split
+from symmarkov.notation.tables.table import Table
+from symmarkov.notation.tables.text import plain
+
+
+def count_moves(sequence: Any, labels: Collection[str] = ()) -> Table:
+    """How often each move is seen, in one run of states or in a list of several runs.
+
+    >>> count_moves("AABAB").dense()
+    [[1, 2], [1, 0]]
+    """
+    first: dict[str, Hashable] = {}
+    counts: Counter[tuple[Hashable, Hashable]] = Counter()
+    for run in _runs(sequence, labels):
+        counts.update(pairwise(_known_as(label, first) for label in run))
+    if not counts:
+        raise InputError('there is no move to count. List the states in order: ["A", "B", "A"].')
+    return table_of_moves((source, target, count) for (source, target), count in counts.items())
+
+
+def _known_as(label: Any, first: dict[str, Hashable]) -> Hashable:
+    if not isinstance(label, Hashable) or label is None or label != label:
+        raise InputError(
+            f"{quoted(label)} is not a state. Where observations are missing, give a list of runs."
+        )
+    return first.setdefault(label_text(label), label)
+
+
+def _runs(sequence: Any, labels: Collection[str]) -> list[list[Hashable]]:
+    if isinstance(sequence, str):
+        return [_states_in(plain(sequence).strip(), labels)]
+    if isinstance(sequence, Mapping | set) or not isinstance(sequence, Iterable):
+        raise InputError(f'{quoted(sequence)} is not a list of states in order, like ["A", "B"].')
+    items = sequence.tolist() if hasattr(sequence, "tolist") else list(sequence)
+    if all(isinstance(item, list) for item in items):
+        return [read_labels(run) for run in items]
+    return [read_labels(items)]
+
+
+def _states_in(text: str, labels: Collection[str]) -> list[Hashable]:
+    if text[:1] + text[-1:] in ("[]", "{}") and not masked(text)[1:-1].strip("_"):
+        text = text[1:-1]
+    separator = rf"[,;\t]|{ARROW.pattern}"
+    separator = rf"\n|{separator}" if re.search(separator, masked(text)) else r"\s+"
+    words = [unquoted(word) for word in split(text, separator) if word.strip()]
+    lines = [line.strip() for line in text.split("\n")]
+    if labels and all(line in labels for line in lines):
+        return list(lines)
+    letters = "".join(words)
+    if (labels and all(letter in labels for letter in letters) and {*words} - {*labels}) or (
+        len(words) == 1 and letters.isalnum()
+    ):
+        return list(letters)
+    return list(words)
