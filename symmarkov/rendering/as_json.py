@@ -1,0 +1,157 @@
+"""Answers as JSON. A scalar is a string that `sympify` reads back."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sympy import Add, Basic, Dummy, Expr, Mul, Pow, Rational, RootSum, S, Symbol
+from sympy.logic.boolalg import BooleanAtom
+from sympy.printing.str import StrPrinter
+
+from symmarkov.algebra.digits import digits_of
+from symmarkov.models.model import Model
+from symmarkov.models.parameters import name_of
+from symmarkov.models.values import Band, LabelledMatrix, StateFormula, Vector, check_dense_size
+from symmarkov.notation.labels import States, label_text
+from symmarkov.rendering.style import Style
+from symmarkov.solutions.solution import Solution
+
+# Beyond this many terms sympy's sorting takes longer than the solving did.
+_SORTED_TERMS = 12
+
+
+def opening(model: Model, style: Style) -> str:
+    return ""
+
+
+def section(solution: Solution, style: Style) -> str:
+    answer = {
+        "question": solution.question,
+        "value": jsonable(solution.value),
+        "conditions": [sympy_text(condition) for condition in solution.conditions],
+        "notes": list(solution.notes),
+    }
+    if solution.value is None:
+        answer["reason"] = solution.reason
+    return json.dumps(answer)
+
+
+def document(opening: str, sections: list[str], style: Style) -> str:
+    return '{"answers": [' + ",".join(f"\n  {section}" for section in sections) + "\n]}\n"
+
+
+def jsonable(value: Any) -> Any:
+    """Any answer as the lists, dicts and strings that `json.dumps` takes."""
+    if isinstance(value, BooleanAtom):
+        return bool(value)
+    if isinstance(value, Basic):
+        return sympy_text(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, States):
+        return [label_text(label) for label in value]
+    if isinstance(value, Vector):
+        return dict(zip(map(label_text, value.states), map(_entry, value._entries), strict=True))
+    if isinstance(value, LabelledMatrix):
+        return _matrix(value)
+    if isinstance(value, StateFormula):
+        return {sympy_text(value.state): sympy_text(value.formula)}
+    if isinstance(value, Band):
+        return _band(value)
+    if isinstance(value, Mapping):
+        return {_key(key): jsonable(item) for key, item in value.items()}
+    return [jsonable(item) for item in value]
+
+
+def sympy_text(value: Basic) -> str:
+    """As sympy's `str` prints it, but for any size, and with every variable told apart."""
+    return _fraction(value) if isinstance(value, Rational) else _Printer().doprint(value)
+
+
+def _entry(entry: Any) -> Any:
+    """An entry of a vector, which in a policy is the label of an action."""
+    is_label = isinstance(entry, int | tuple) and not isinstance(entry, bool)
+    return label_text(entry) if is_label else jsonable(entry)
+
+
+def _key(key: Any) -> str:
+    return name_of(key) if isinstance(key, Symbol) else label_text(key)
+
+
+def _matrix(matrix: LabelledMatrix) -> dict[str, dict[str, str]]:
+    check_dense_size(len(matrix.rows), len(matrix.columns))
+    columns = [label_text(label) for label in matrix.columns]
+    zeros = dict.fromkeys(columns, "0")
+    return {
+        label_text(label): zeros | {columns[j]: sympy_text(entry) for j, entry in row.items()}
+        for label, row in zip(matrix.rows, matrix._entries, strict=True)
+    }
+
+
+def _band(band: Band) -> dict[str, dict[str, str]]:
+    shown = {i: sympy_text(label) for i, label in enumerate(band.labels) if label is not None}
+    return {
+        row: {column: sympy_text(band.cells.get((i, j), S.Zero)) for j, column in shown.items()}
+        for i, row in shown.items()
+    }
+
+
+def _fraction(number: Rational) -> str:
+    return digits_of(number.p) + ("" if number.q == 1 else f"/{digits_of(number.q)}")
+
+
+class _Printer(StrPrinter):
+    def __init__(self) -> None:
+        super().__init__()
+        self._dummies: dict[Dummy, str] = {}
+
+    def _print_Rational(self, number: Rational) -> str:
+        return _fraction(number)
+
+    _print_Integer = _print_Rational
+
+    def _print_Symbol(self, symbol: Symbol) -> str:
+        return name_of(symbol)
+
+    def _print_Dummy(self, dummy: Dummy) -> str:
+        if dummy not in self._dummies:
+            name = f"_{dummy.name}"
+            while name in self._dummies.values():
+                name += "_"
+            self._dummies[dummy] = name
+        return self._dummies[dummy]
+
+    def _print_Exp1(self, _: Expr) -> str:
+        return "exp(1)"  # E is an ordinary symbol
+
+    def _print_Add(self, total: Add, order: str | None = None) -> str:
+        if len(total.args) <= _SORTED_TERMS and not total.has(RootSum):
+            return super()._print_Add(total, order)
+        text = " + ".join(map(self._term, total.args))
+        return text.replace(" + -", " - ")
+
+    def _term(self, term: Expr) -> str:
+        """One term of a long sum, which is nearly always a monomial."""
+        factors = Mul.make_args(term)
+        if not all(map(_is_monomial_factor, factors)):
+            return self.parenthesize(term, 40)
+        if len(factors) > 1 and factors[0] is S.NegativeOne:
+            return "-" + self._product(factors[1:])
+        return self._product(factors)
+
+    def _product(self, factors: Iterable[Expr]) -> str:
+        return "*".join(
+            f"{self._print(factor.base)}**{factor.exp}" if factor.is_Pow else self._print(factor)
+            for factor in factors
+        )
+
+    def _print_RootSum(self, total: RootSum) -> str:
+        # The variable is named, since the coefficients may hold symbols too.
+        parts = total.expr, total.fun, total.poly.gen
+        return f"RootSum({', '.join(map(self._print, parts))})"
+
+
+def _is_monomial_factor(factor: Expr) -> bool:
+    if isinstance(factor, Pow):
+        return factor.base.is_Symbol and factor.exp.is_Integer and factor.exp.p > 0
+    return factor.is_Symbol or factor.is_Integer
