@@ -1,0 +1,92 @@
+"""`symmarkov solve`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from symmarkov.cli import output
+from symmarkov.cli.options import Problem, model_options
+from symmarkov.cli.progress import Progress
+from symmarkov.cli.watchdog import watched
+from symmarkov.errors import LimitExceeded, located, quoted
+
+_FORMATS = ("text", "json", "latex", "beamer", "markdown")
+_BY_SUFFIX = {".txt": "text", ".json": "json", ".tex": "latex", ".md": "markdown"}
+
+
+@click.command(short_help="Answer questions on a model, exactly.")
+@click.option("--ask", multiple=True, metavar="QUESTION", help="A question; may be repeated.")
+@click.option("--steps", is_flag=True, help="Show the working.")
+@click.option("--format", "form", type=click.Choice(_FORMATS, case_sensitive=False))
+@click.option("--standalone", is_flag=True, help="Write a whole LaTeX article.")
+@click.option("-o", "--output", "out", metavar="OUT", help="Write to this file.")
+@model_options
+def command(
+    problem: Problem,
+    ask: tuple[str, ...],
+    steps: bool,
+    form: str | None,
+    standalone: bool,
+    out: str | None,
+) -> None:
+    """Answer questions on the model in FILE: a problem file, a bare matrix, or - for standard input.
+
+    With no --ask, the file's questions are answered; with none there, an overview is given.
+
+    \b
+    Some questions:
+      stationary          stationary[A]       classes         transition(n)
+      distribution(5)     hitting_time(A)     absorption      average_reward
+      "P(X_3 = B | X_0 = A)"                  L    Wq         policy
+    """
+    output.check_destination(out, problem.path)
+    form = output.chosen_format(form, out, _BY_SUFFIX, "latex" if standalone else "text")
+    style = {
+        "format": form,
+        "steps": steps,
+        "standalone": standalone,
+        "digits": problem.digits,
+        "decimal_comma": problem.decimal_comma,
+        "width": 100 if out else output.console_width(),
+        "unicode": bool(out) or form != "text" or output.console_has_unicode(),
+    }
+    pieces: list[str] = []
+    try:
+        pieces.extend(watched(_pieces, problem, ask, style, seconds=problem.timeout))
+    except LimitExceeded:
+        if len(pieces) > 1:  # the answers found so far are shown, but never replace a file
+            output.write_output(_joined(pieces, style), for_people=form == "text")
+        raise
+    output.write_output(pieces[-1], out, for_people=form == "text")
+
+
+def _pieces(problem: Problem, ask: tuple[str, ...], settings: dict[str, Any]) -> Iterator[Any]:
+    """The opening, then a section for each answer, and last the whole document."""
+    from symmarkov.rendering import Style, opening, section
+    from symmarkov.solutions import solve
+
+    style = Style(**settings)
+    model = problem.load(**({"ask": list(ask)} if ask else {}))
+    pieces = [opening(model, style)]
+    yield pieces[0]
+    refusals = []
+    for question in model.ask or model._overview():
+        yield Progress(f"solving {quoted(question)}")
+        try:
+            solution = solve(model, question)
+            with located(f"question {quoted(question)}"):
+                pieces.append(section(solution, style))
+        except LimitExceeded as refusal:
+            refusals.append(str(refusal))
+        else:
+            yield pieces[-1]
+    if refusals:
+        raise LimitExceeded("\n".join(refusals))
+    yield _joined(pieces, settings)
+
+
+def _joined(pieces: list[str], settings: dict[str, Any]) -> str:
+    from symmarkov.rendering import Style, document
+
+    return document(pieces[0], pieces[1:], Style(**settings))
