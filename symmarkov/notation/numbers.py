@@ -72,7 +72,7 @@ def _fraction_meant(value: Fraction, precision: Fraction) -> Fraction:
     allowed is absolute for a probability, since `1 - 0.999` keeps the error of its terms.
     """
     size = abs(value)
-    error = precision * min(max(size, Fraction(1, 2)), size * 10**4)
+    error = precision * min(max(size, Fraction(1, 2)), size * 10**6)
     largest = math.isqrt(int(1 / (error * 1000))) if error else 0
     simple = value.limit_denominator(max(largest, 1))
     if abs(simple - value) <= error:
