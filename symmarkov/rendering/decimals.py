@@ -1,0 +1,97 @@
+"""The decimal that stands beside an exact number, correctly rounded."""
+
+from typing import Any, NamedTuple
+
+from sympy import Expr, Rational
+
+from symmarkov.algebra.digits import digits_of
+
+_DEFAULT_DIGITS = 4
+# With no number of digits asked for, a decimal that ends this soon is given whole.
+_EXACT_DIGITS = 6
+# The powers of ten between which a number is written without one.
+_SMALLEST, _LARGEST = -5, 15
+
+
+class Rounded(NamedTuple):
+    """± `digits` × 10^`exponent`. It is `exact` if nothing was rounded off."""
+
+    negative: bool
+    digits: str
+    exponent: int
+    exact: bool
+
+
+def rounded(value: Any, digits: int | None = None) -> Rounded | None:
+    """A real constant to so many significant digits, halves going away from 0.
+
+    Digits before the point are never rounded off. Anything else than a real constant gives None.
+
+    >>> rounded(Rational(2, 3)).digits, rounded(Rational(3, 8)).digits
+    ('0.6667', '0.375')
+    """
+    if not isinstance(value, Expr):
+        return None
+    if not value.is_Rational:
+        return _rounded_constant(value, digits or _DEFAULT_DIGITS)
+    whole = _rounded_fraction(value, digits or _EXACT_DIGITS)
+    return whole if whole.exact or digits else _rounded_fraction(value, _DEFAULT_DIGITS)
+
+
+def beside(value: Any, digits: int | None) -> Rounded | None:
+    """The decimal of a value, where that tells the reader something."""
+    if isinstance(value, Rational) and value.q == 1 and abs(value.p) < 10**_LARGEST:
+        return None
+    return rounded(value, digits)
+
+
+def _rounded_constant(value: Expr, digits: int) -> Rounded | None:
+    """Narrow proved bounds on the value until both round the same way."""
+    if value.free_symbols:
+        return None
+    from symmarkov.algebra.enclosures import bounds
+
+    for guard in (_LARGEST + 5, 200):
+        if (ends := bounds(value, digits + guard)) is None:
+            return None
+        low, high = (_rounded_fraction(end, digits, trim=False) for end in ends)
+        if low[:3] == high[:3]:
+            return low._replace(exact=False)
+    return None
+
+
+def _rounded_fraction(value: Rational, digits: int, *, trim: bool = True) -> Rounded:
+    top, bottom = abs(value.p), value.q
+    if top == 0:
+        return Rounded(False, "0", 0, exact=True)
+    size = _magnitude(top, bottom)
+    is_plain = _SMALLEST <= size < _LARGEST
+    places = max(digits - 1 - size, 0) if is_plain else digits - 1 - size
+    top, bottom = _scaled(top, bottom, places)
+    whole, rest = divmod(top, bottom)
+    text = digits_of(whole + (2 * rest >= bottom))
+    if len(text) > digits and (places > 0 or not is_plain):  # 0.99996 has become 1.0000
+        text, places = text[:-1], places - 1
+    exponent = 0 if is_plain else len(text) - 1 - places
+    text = _with_point(text, places + exponent)
+    if trim and not rest and "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return Rounded(value.p < 0, text, exponent, exact=not rest)
+
+
+def _magnitude(top: int, bottom: int) -> int:
+    """The greatest k with 10^k ≤ top/bottom."""
+    size = (top.bit_length() - bottom.bit_length()) * 30102999566 // 10**11 + 2
+    top, bottom = _scaled(top, bottom, -size)
+    while top < bottom:
+        top, size = top * 10, size - 1
+    return size
+
+
+def _scaled(top: int, bottom: int, places: int) -> tuple[int, int]:
+    return (top * 10**places, bottom) if places >= 0 else (top, bottom * 10**-places)
+
+
+def _with_point(digits: str, places: int) -> str:
+    digits = digits.zfill(places + 1)
+    return f"{digits[:-places]}.{digits[-places:]}" if places else digits

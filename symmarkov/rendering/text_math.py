@@ -1,0 +1,125 @@
+"""Formulas as one line of text, in Unicode or in ASCII, that the grammar reads back."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr
+
+from symmarkov.notation.names import GREEK
+from symmarkov.rendering.escaping import terminal_text
+from symmarkov.rendering.formulas.printer import Level, Printer, Written
+from symmarkov.rendering.style import Style
+
+_GREEK_SIGNS = {word: sign for sign, word in GREEK.items()}
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_ASCII_SIGNS = {"==": "=", "x": "*", "I": "sqrt(-1)", "Sum": "sum", "Product": "product"}
+_UNICODE_SIGNS = _ASCII_SIGNS | {
+    **{"-": "−", "x": "×", "'": "′", "!=": "≠", "<=": "≤", ">=": "≥", "in": "∈"},
+    **{"oo": "∞", "pi": "π", "I": "√(−1)", "Sum": "Σ", "Product": "Π", "Integral": "∫"},
+}
+
+# Two factors touch only where the first cannot be read as running on into the second.
+_DIGIT = "[0-9₀-₉⁰¹²³⁴-⁹′]"
+_ENDS_CLOSED = re.compile(rf"(?:^[0-9]+|(?<![_\w])[^\W_]{_DIGIT}+|[Α-ω]{_DIGIT}*|\){_DIGIT}*)$")
+_ENDS_IN_LETTER = re.compile(r"(?<![A-Za-z_])[A-Za-z]$")
+_STARTS_WITH_LETTER = re.compile(r"[Α-ΟΡΤ-ω(√]|[A-Za-z](?![A-Za-z])|Π(?!_\{)")
+_STARTS_WITH_GREEK = re.compile(r"[α-ω(√]")
+_ENDS_OPEN = re.compile(r"(?:[_√][^\W_]+[⁰¹²³⁴-⁹′]*|\}|!)$")
+
+
+def text_of(formula: Any, style: Style | None = None) -> str:
+    """A formula or a condition as a textbook has it.
+
+    >>> lam, mu = sp.symbols("lambda mu")
+    >>> text_of(lam**2 / (mu * (mu - lam))), text_of(1 - lam / mu, Style(unicode=False))
+    ('λ²/(μ(μ − λ))', '1 - lambda/mu')
+    """
+    has_e = isinstance(formula, Basic) and any(str(s) == "e" for s in formula.free_symbols)
+    return TextPrinter(style or Style(), has_symbol_e=has_e)(formula)
+
+
+class TextPrinter(Printer):
+    def __init__(self, style: Style, *, has_symbol_e: bool = False) -> None:
+        super().__init__(style)
+        self._signs = _UNICODE_SIGNS if style.unicode else _ASCII_SIGNS
+        self._has_symbol_e = has_symbol_e
+
+    def sign(self, name: str) -> str:
+        return self._signs.get(name, name)
+
+    def label(self, text: str) -> str:
+        return terminal_text(text)
+
+    def letter(self, name: str, *, lowered: bool = False) -> str:
+        return _GREEK_SIGNS.get(name, self.label(name)) if self.style.unicode else self.label(name)
+
+    def subscripted(self, head: str, subscripts: Sequence[str]) -> str:
+        is_short = all(len(subscript) == 1 for subscript in subscripts)
+        text = ("" if is_short else ",").join(subscripts)
+        if self.style.unicode and re.fullmatch("[0-9]+", text):
+            return head + text.translate(_LOWERED)
+        return f"{head}_{text}" if text.isalnum() else f"{head}_{{{text}}}"
+
+    def script(self, formula: Basic) -> str:
+        text = self(formula)
+        return text.replace(" ", "") if formula.is_Add else text
+
+    def bracketed(self, text: str, brackets: str = "()") -> str:
+        return brackets[0] + text + brackets[1]
+
+    def juxtaposed(self, factors: Sequence[Written]) -> str:
+        gaps = [self._gap(left, right) for left, right in pairwise(factors)]
+        return "".join(f.text + gap for f, gap in zip(factors, [*gaps, ""], strict=True))
+
+    def _gap(self, left: Written, right: Written) -> str:
+        is_loose = min(left.level, right.level) <= Level.QUOTIENT
+        if not self.style.unicode:
+            return " * " if is_loose else "*"
+        if is_loose or (left.level == Level.POWER and "^" in left.text):
+            return " · "
+        end = left.text[-30:]
+        if _ENDS_OPEN.search(end) or (end[-1:] == ")" and left.text[0].isalpha()):
+            return "·"
+        if _ENDS_CLOSED.search(end) and _STARTS_WITH_LETTER.match(right.text):
+            return ""
+        return "" if _ENDS_IN_LETTER.search(end) and _STARTS_WITH_GREEK.match(right.text) else "·"
+
+    def fraction(self, top: Written, bottom: Written) -> Written:
+        above, below = self.enclosed(top, Level.PRODUCT), self.enclosed(bottom, Level.POWER)
+        return Written(f"{above}/{below}", Level.QUOTIENT)
+
+    def power(self, base: str, exponent: Expr) -> str:
+        if self.style.unicode and exponent.is_Integer and abs(exponent.p) < 10**9:
+            return base + str(exponent.p).translate(_RAISED)
+        return f"{base}^{self.enclosed(self.write(exponent), Level.ATOM)}"
+
+    def root(self, radicand: Written) -> Written:
+        if self.style.unicode and radicand.text.isdecimal() and not radicand.negative:
+            return Written(f"√{radicand.text}", Level.POWER)
+        inside = self.enclosed(radicand._replace(level=Level.LOGIC), Level.ATOM)
+        return (
+            Written(f"√{inside}", Level.POWER) if self.style.unicode else Written(f"sqrt{inside}")
+        )
+
+    def function(self, name: str, arguments: Iterable[Basic]) -> str:
+        return f"{self.letter(name) if name == 'delta' else self.label(name)}({self.listed(arguments)})"
+
+    def big_operator(self, name: str, below: str, above: str) -> str:
+        if above and not above.isalnum() and above != "∞":
+            above = f"{{{above}}}"
+        return self.sign(name) + f"_{{{below}}}" * bool(below) + f"^{above}" * bool(above)
+
+    def _write_exp(self, power: sp.exp) -> Written:
+        if self._has_symbol_e:
+            return Written(self.function("exp", power.args))
+        return Written(self.power("e", power.exp).replace("e¹", "e^1", 1), Level.POWER)
+
+    def _write_Piecewise(self, cases: sp.Piecewise) -> Written:
+        return Written(self.function("piecewise", (sp.Tuple(*pair) for pair in cases.args)))
+
+    def _write_MatrixBase(self, matrix: sp.MatrixBase) -> Written:
+        return Written(f"[{'; '.join(map(self.listed, matrix.tolist()))}]")
