@@ -1,14 +1,18 @@
 """Problem files and bare matrices, as models."""
 
 import os
+import re
+from collections.abc import Mapping
 from typing import Any
 
 import symmarkov
-from symmarkov.errors import InputError, located, quoted, suggestion
-from symmarkov.files.problems import read_problem
-from symmarkov.files.text import PathLike, read_text
+from symmarkov.errors import InputError, listed, located, quoted, suggestion
+from symmarkov.files.problems import folded, is_problem, read_problem
+from symmarkov.files.text import PathLike, decode, read_bytes
 from symmarkov.models.model import Model
 from symmarkov.models.parameters import read_values
+
+__all__ = ["load"]
 
 _CLASSES = {
     "discrete": "DiscreteChain",
@@ -17,22 +21,72 @@ _CLASSES = {
     "queue": "Queue",
     "decision": "DecisionProcess",
 }
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def load(path: PathLike, **keys: Any) -> Model:
-    """The model in a problem file or a bare matrix; "-" is standard input."""
-    given = {key: value for key, value in keys.items() if value is not None}
-    with located("standard input" if path == "-" else os.fspath(path)):
-        text = read_text(path)
-        own = (
-            read_problem(text)
-            if os.fspath(path).endswith(".toml")
-            else {"kind": "discrete", "matrix": text}
-        )
+def load(path: PathLike, /, **keys: Any) -> Model:
+    """The model in a problem file, or the chain of a bare matrix; "-" is standard input.
+
+    `keys` take the place of the file's keys, except that `set` adds to the file's values.
+    A bare matrix is text in any notation or a workbook; "book.xlsx#Rates" names a sheet.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{quoted(path)} is not the name of a file.")
+    name = os.fsdecode(path)
+    given = folded({key: value for key, value in keys.items() if value is not None})
+    with located("standard input" if name == "-" else name):
+        own, code_page = _read_keys(name, given)
         if "set" in own and "set" in given:
-            given["set"] = read_values(own["set"]) | read_values(given["set"])
-        own |= given
-        kind = str(own.pop("kind", "")).lower()
-        if kind not in _CLASSES:
-            raise InputError(f"unknown kind {quoted(kind)}. {suggestion(kind, _CLASSES, 'kinds')}")
-        return getattr(symmarkov, _CLASSES[kind])(**own)
+            with located("set"):
+                given["set"] = read_values(own["set"]) | read_values(given["set"])
+        model = _build(own | given)
+    if code_page:
+        model._notes.append(
+            f"The file is not UTF-8, and was read as {code_page}. "
+            "If a label or a symbol looks wrong, save it as UTF-8."
+        )
+    return model
+
+
+def _read_keys(name: str, given: Mapping[str, Any]) -> tuple[dict[str, Any], str | None]:
+    """The file's own keys, and its code page if that had to be guessed."""
+    book = None if os.path.exists(name) else re.fullmatch(r"(?i)(.+\.xls[xm])#(.+)", name)
+    data = read_bytes(book[1] if book else name)
+    if data.startswith(_WORKBOOK_MARKS):
+        from symmarkov.files.workbooks import read_workbook
+
+        return _matrix_keys(read_workbook(data, book[2] if book else None), given), None
+    text, code_page = decode(data)
+    if not text.strip():
+        raise InputError("it is empty. Give a matrix, or a problem in TOML.")
+    if name.lower().endswith(".toml") or is_problem(text):
+        return read_problem(text), code_page
+    return _matrix_keys(text, given), code_page
+
+
+def _matrix_keys(source: object, given: Mapping[str, Any]) -> dict[str, Any]:
+    from symmarkov.files.matrices import matrix_keys
+
+    if "kind" in given and _kind(given["kind"]) not in ("discrete", "continuous"):
+        raise InputError(
+            f"a bare matrix is discrete or continuous. Write a problem file for a {given['kind']}."
+        )
+    return matrix_keys(source, given)
+
+
+def _build(keys: dict[str, Any]) -> Model:
+    if "kind" not in keys:
+        misspelt = [key for key in keys if key == "type" or sorted(key) == sorted("kind")]
+        place = f"in place of {misspelt[0]}" if misspelt else "at the top"
+        raise InputError(
+            f'there is no kind. Add a line such as kind = "discrete" {place}; '
+            f"the kinds are {listed(_CLASSES)}."
+        )
+    return getattr(symmarkov, _CLASSES[_kind(keys.pop("kind"))])(**keys)
+
+
+def _kind(word: object) -> str:
+    kind = re.sub(r"[\s_–-]+(?:and[\s_–-]+)?", "-", str(word).strip().lower())
+    if kind not in _CLASSES:
+        raise InputError(f"unknown kind {quoted(word)}. {suggestion(kind, _CLASSES, 'kinds')}")
+    return kind

@@ -7,6 +7,7 @@ import sys
 
 from symmarkov import limits
 from symmarkov.errors import InputError, LimitExceeded
+from symmarkov.files.code_pages import guess_code_page
 
 PathLike = str | os.PathLike[str]
 
@@ -64,7 +65,7 @@ def decode(data: bytes) -> tuple[str, str | None]:
                 f"byte {error.start + 1} is not {encoding.upper()} like the start of the file. "
                 "Save it again as UTF-8."
             ) from None
-        guess = _code_page(data)
+        guess = guess_code_page(data)
         text = data.decode(guess, errors="replace")
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
@@ -79,10 +80,3 @@ def _unmarked_encoding(data: bytes) -> str:
     if 4 * max(even, odd) > len(start) and 8 * min(even, odd) < max(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
-
-
-def _code_page(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data).best()
-    return best.encoding if best else "cp1252"

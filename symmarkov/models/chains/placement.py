@@ -8,13 +8,15 @@ from symmarkov.notation.labels import States, label_text
 from symmarkov.notation.tables import Table
 
 Cells = dict[int, dict[int, Any]]
+Labels = Sequence[Hashable]
 
 
-def states_of(table: Table) -> States:
+def states_of(table: Table, *, by_mention: bool) -> States:
     """The states of a table that comes without a list of them."""
     side, top = table.row_labels, table.column_labels
     if table.by_move:
-        return _distinct([*(side or ()), *(top or ())] if side is top else _by_mention(table))
+        first, second = (top, side) if by_mention else (side, top)
+        return _distinct([*(first or ()), *(second or ())])
     if side is None or top is None:
         _check_square(table)
         return States(side or top or range(table.width))
@@ -35,17 +37,7 @@ def placed(table: Table, states: States, sources: States | None = None) -> Cells
     if not table.by_move and _only_count(table, states):
         side = top = None
     if side is None or top is None:
-        height, width = table.shape
-        if side is None:
-            side = sources or (top if top is not None and height == width else states)
-        if top is None:
-            top = side if table.row_labels is side and height == width else states
-        if (height, width) != (len(side), len(top)):
-            raise InputError(
-                f"there are {_rows(height)} of {width}, but the states call for "
-                f"{_rows(len(side))} of {len(top)}. Give each state a row and a column, "
-                "or label the rows and the columns."
-            )
+        side, top = _implied_labels(table.shape, side, top, states, sources)
     columns = _positions(top, states, table.by_move)
     rows = columns if side is top else _positions(side, states, table.by_move)
     in_order = columns == list(range(len(columns)))
@@ -59,22 +51,36 @@ def placed(table: Table, states: States, sources: States | None = None) -> Cells
     return cells
 
 
-def _positions(labels: Sequence[Hashable], states: States, may_repeat: bool) -> list[int]:
+def _implied_labels(
+    shape: tuple[int, int],
+    side: Labels | None,
+    top: Labels | None,
+    states: States,
+    sources: States | None,
+) -> tuple[Labels, Labels]:
+    """An edge without labels follows the other edge if that is as long, and else the states."""
+    height, width = shape
+    if side is None and sources is not None and (height == len(sources) or height != len(states)):
+        side = sources
+    elif height == width:
+        side, top = side or top, top or side
+    side, top = side or states, top or states
+    if shape != (len(side), len(top)):
+        raise InputError(
+            f"it has {_rows(height)} of {width}, but the states call for "
+            f"{_rows(len(side))} of {len(top)}. Give each state a row and a column, "
+            "or label the rows and the columns."
+        )
+    return side, top
+
+
+def _positions(labels: Labels, states: States, may_repeat: bool) -> list[int]:
     if not may_repeat:
         States(labels)  # which refuses a label that is there twice
     return [states.position(label) for label in labels]
 
 
-def _by_mention(table: Table) -> list[Hashable]:
-    side, top = table.row_labels or (), table.column_labels or ()
-    return [
-        label
-        for source, row in zip(side, table.rows, strict=True)
-        for label in (source, *(top[j] for j in row))
-    ]
-
-
-def _distinct(labels: Sequence[Hashable]) -> States:
+def _distinct(labels: Labels) -> States:
     distinct = list(dict.fromkeys(labels))
     if set(map(type, distinct)) in ({int}, {str}):
         return States(distinct)
@@ -106,7 +112,7 @@ def _check_square(table: Table) -> None:
         if labelled
         else "Give each state a row and a column."
     )
-    raise InputError(f"there are {_rows(height)} of {width}, but the matrix must be square. {mend}")
+    raise InputError(f"it has {_rows(height)} of {width}, but it must be square. {mend}")
 
 
 def _rows(count: int) -> str:

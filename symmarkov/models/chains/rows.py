@@ -30,7 +30,8 @@ class Moves(NamedTuple):
 def read_moves(keys: Mapping[str, Any], parameters: Parameters, *, continuous: bool) -> Moves:
     """P or Q, whole and valid, from `matrix`, `transitions` or `sequence` and the keys on them.
 
-    >>> moves = read_moves({"transitions": "A -> B: p", "stay": True}, Parameters(), continuous=False)
+    >>> keys = {"transitions": "A -> B: p", "stay": True}
+    >>> moves = read_moves(keys, Parameters(), continuous=False)
     >>> moves.rows, moves.notes
     ([{1: p, 0: 1 - p}, {1: 1}], ['State B has no transitions, so it is absorbing.'])
     """
@@ -41,8 +42,8 @@ def read_moves(keys: Mapping[str, Any], parameters: Parameters, *, continuous: b
         raise InputError('sequence: this gives no rates. Use kind = "discrete", or add exit_rates.')
     given = _listed_states(keys, parameters)
     with located(key):
-        table, rules = _table(keys, key, parameters, given, given)
-        states = given or states_of(table)
+        table, rules = _oriented(_table(keys, key, parameters, given, given), keys)
+        states = given or states_of(table, by_mention=key != "matrix")
         cells = placed(table, states)
     stopped = _absorbing(keys, states)
     rules = replace(rules, continuous=continuous and not by_jumps)
@@ -54,9 +55,7 @@ def read_moves(keys: Mapping[str, Any], parameters: Parameters, *, continuous: b
     if by_jumps:
         _refuse_missing_rates(keys["exit_rates"], found, states)
         found = {i: _rates_of_jumps(i, row, rates[i]) for i, row in found.items()}
-    rows = [
-        found[i] if i in found else {} if continuous else {i: S.One} for i in range(len(states))
-    ]
+    rows = [found.get(i) or ({} if continuous else {i: S.One}) for i in range(len(states))]
     unlisted = [label for i, label in enumerate(states) if i not in cells and i not in stopped]
     return Moves(states, rows, [*table.notes, *_absorbing_note(unlisted, key), *reader.notes()])
 
@@ -69,13 +68,9 @@ def read_action(
     with located("states"):
         allowed = None if own is None else {states.position(label) for label in own}
     with located(key):
-        table, rules = _table(keys, key, parameters, own or states, states)
-        reader = RowReader(
-            cells := placed(table, states, None if own and len(own) != len(table.rows) else own),
-            states,
-            parameters,
-            rules,
-        )
+        table, rules = _oriented(_table(keys, key, parameters, own or states, states), keys)
+        cells = placed(table, states, own)
+        reader = RowReader(cells, states, parameters, rules)
         opened = [i for i in sorted(cells) if reader.has_entries(i)]
         if allowed is not None and (stray := [states[i] for i in opened if i not in allowed]):
             raise InputError(
@@ -93,15 +88,35 @@ def read_action(
     return dict(sorted(rows.items())), [*table.notes, *reader.notes()]
 
 
+def action_states(keys: Mapping[str, Any], parameters: Parameters) -> States:
+    """The states that an action mentions, for a problem that does not list its states."""
+    key, own = _source_key(keys), _listed_states(keys, parameters)
+    with located(key):
+        table, _ = _oriented(_table(keys, key, parameters, None, None), keys)
+        if table.column_labels is not None or table.row_labels is not None:
+            return states_of(table, by_mention=key != "matrix")
+        return own if own and len(own) == table.width else States(range(table.width))
+
+
 def read_amounts(
-    source: Any, states: States, parameters: Parameters, *, columns: bool = False
+    source: Any,
+    states: States,
+    parameters: Parameters,
+    *,
+    columns: bool = False,
+    sources: States | None = None,
 ) -> list[Row]:
-    """A table of amounts by move, such as rewards, with no rule on signs or sums."""
-    table, rules = _table(
-        {"matrix": source, "columns": columns}, "matrix", parameters, states, states
-    )
-    reader = RowReader(placed(table, states), states, parameters, rules)
+    """Amounts by move, with no rule on signs or sums. A matrix may have rows for `sources` only."""
+    keys = {"matrix": source, "columns": columns}
+    table, rules = _oriented(_table(keys, "matrix", parameters, sources or states, states), keys)
+    reader = RowReader(placed(table, states, sources), states, parameters, rules)
     return [reader.amounts(i) for i in range(len(states))]
+
+
+def read_matrix(keys: Mapping[str, Any], parameters: Parameters) -> Table:
+    """The table under `matrix`, for a caller that has yet to tell what kind of chain it is."""
+    states = _listed_states(keys, parameters)
+    return _table(keys, "matrix", parameters, states, states)
 
 
 def _source_key(keys: Mapping[str, Any]) -> str:
@@ -133,28 +148,35 @@ def _table(
     parameters: Parameters,
     sources: States | None,
     targets: States | None,
-) -> tuple[Table, Rules]:
-    """The table with a row for each state that is left, and the rules that go with it."""
-    source, columns = keys[key], _flag(keys, "columns")
-    stay, normalize = _flag(keys, "stay"), _flag(keys, "normalize")
-    if stay and normalize:
-        raise InputError("stay and normalize are two ways to make a row sum to 1. Keep one.")
-    labels = {*map(label_text, targets)} if targets and isinstance(source, str) else ()
+) -> Table:
+    """The table under `key` as it is written, given the states of its rows and of its columns."""
+    source = keys[key]
+    needs_labels = targets and not isinstance(source, Mapping)
+    labels = {*map(label_text, targets or ())} if needs_labels else ()
     if key == "sequence":
-        return count_moves(source, labels), Rules(normalize=True, by_move=True)
+        return count_moves(source, labels)
     shape = (len(sources), len(targets)) if sources and targets else None
-    table = read_table(
+    return read_table(
         source,
-        shape=shape[::-1] if shape and columns else shape,
+        shape=shape[::-1] if shape and _flag(keys, "columns") else shape,
         square=True,
         labels=labels,
         by_move=key == "transitions",
         decimal_comma=parameters.scope.decimal_comma,
     )
-    # Moves name their own direction, but a mapping of mappings may hold columns.
-    turned = columns and not (table.by_move and table.row_labels is table.column_labels)
+
+
+def _oriented(table: Table, keys: Mapping[str, Any]) -> tuple[Table, Rules]:
+    """The table with "from" down its side, and the rules for its rows."""
+    stay, normalize = _flag(keys, "stay"), _flag(keys, "normalize")
+    if stay and normalize:
+        raise InputError("stay and normalize are two ways to make a row sum to 1. Keep one.")
+    turned = _flag(keys, "columns") and not table.names_direction
     rules = Rules(
-        stay=stay, normalize=normalize, columns=turned, by_move=table.by_move and not turned
+        stay=stay,
+        normalize=normalize or keys.get("sequence") is not None,
+        columns=turned,
+        by_move=table.by_move and not turned,
     )
     return table.transposed() if turned else table, rules
 

@@ -3,9 +3,11 @@
 from collections.abc import Collection
 from typing import Any
 
+from symmarkov.notation.tables.literals import read_literal
 from symmarkov.notation.tables.objects import read_object
+from symmarkov.notation.tables.sheets import Sheets, read_sheets
 from symmarkov.notation.tables.table import Hints, Table
-from symmarkov.notation.tables.text import read_text_table
+from symmarkov.notation.tables.text import plain, read_text_table
 
 __all__ = ["Table", "read_table"]
 
@@ -31,4 +33,11 @@ def read_table(
     if isinstance(source, Table):
         return source
     hints = Hints(shape, square, labels, by_move, decimal_comma)
-    return read_text_table(source, hints) if isinstance(source, str) else read_object(source, hints)
+    if isinstance(source, Sheets):
+        return read_sheets(source, hints)
+    if isinstance(source, list | tuple) and (square or by_move):
+        source = "\n".join(source) if all(isinstance(row, str) for row in source) else source
+    if not isinstance(source, str):
+        return read_object(source, hints)
+    literal = read_literal(source)
+    return read_text_table(plain(source), hints) if literal is None else read_object(literal, hints)

@@ -19,6 +19,7 @@ _MATHEMATICAL_WORDS = re.compile(
     r"|mu|nu|xi|pi|rho|sigma|tau|upsilon|(var)?phi|chi|psi|omega"
     r"|exp|sqrt|log|sin|cos|min|max|factorial|binomial|[dt]?frac|cdot|times|left|right|rest|oo"
 )
+_COUNTER = re.compile(r"\[(?:\d+,|,\d+)\]")
 _PLACEHOLDERS = frozenset({"", "-", "--", "---", "—", ".", "·", "•", "*", r"\cdot", r"\ast"})
 _MISSING = frozenset({"nan", "na", "n/a", "#n/a", "<na>", "null", "none"})
 
@@ -59,7 +60,12 @@ def is_wordy(cell: str) -> bool:
     >>> [is_wordy(cell) for cell in ["Paid Search", "B", "p", "1 - fail", "lambda_1", "0.5"]]
     [True, True, False, False, False, False]
     """
-    return not _OPERATION.search(cell) and any(map(_is_word, names_in(cell)))
+    return is_counter(cell) or (not _OPERATION.search(cell) and any(map(_is_word, names_in(cell))))
+
+
+def is_counter(cell: str) -> bool:
+    """R's heading for a row or a column that has no name: `[1,]` or `[,1]`."""
+    return _COUNTER.fullmatch(cell) is not None
 
 
 def is_name(cell: str) -> bool:

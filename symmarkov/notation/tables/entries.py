@@ -47,6 +47,8 @@ def _fault(cell: str) -> str | None:
         )
     if _ELLIPSIS.fullmatch(cell):
         return "stands for entries that were left out. Give the matrix in full."
+    if cell.lower() in ("true", "false"):
+        return "is not a number. Write 1 or 0."
     if cell.startswith("#"):
         return "is a spreadsheet's error mark. Mend that cell and save the file again."
     if is_crowded(cell):

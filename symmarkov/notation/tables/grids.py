@@ -2,9 +2,16 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 from symmarkov.errors import InputError, quoted
-from symmarkov.notation.tables.cells import approximate, has_prose, is_plain_value, is_wordy
+from symmarkov.notation.tables.cells import (
+    approximate,
+    has_prose,
+    is_counter,
+    is_plain_value,
+    is_wordy,
+)
 from symmarkov.notation.tables.entries import read_entries
 from symmarkov.notation.tables.headings import find_headings, loose
 from symmarkov.notation.tables.moves import read_edge_list
@@ -17,6 +24,7 @@ _AXIS = re.compile(r"(?:from|to)(?: \w+)?:?", re.I)
 def read_grid(grid: Grid, hints: Hints) -> Table:
     """Read the cells of a sheet, or of text that has been cut into cells."""
     grid = _without_margins(_without_captions(grid))
+    grid = _unwrapped(grid)
     if moves := read_edge_list(grid, hints):
         return moves
     grid, short_header = _with_corner(grid)
@@ -31,9 +39,20 @@ def read_grid(grid: Grid, hints: Hints) -> Table:
     side = [line.cells[0] for line in grid[has_top:]] if has_side else None
     _check_labels(top, side, grid)
     rows, notes = read_entries(body, hints)
-    if top and side:
+    return _labelled(Table(rows, len(grid[0].cells) - has_side, notes=notes), side, top)
+
+
+def _labelled(table: Table, side: list[str] | None, top: list[str] | None) -> Table:
+    side_counts, top_counts = (bool(edge and all(map(is_counter, edge))) for edge in (side, top))
+    if side_counts and top_counts:
+        height, width = table.shape
+        return replace(
+            table, row_labels=range(1, height + 1), column_labels=range(1, width + 1), numbered=True
+        )
+    side, top = None if side_counts else side, None if top_counts else top
+    if side and top:
         top = _spelt_like(top, side)
-    return Table(rows, len(grid[0].cells) - has_side, side, top, notes)
+    return replace(table, row_labels=side, column_labels=top)
 
 
 def check_widths(grid: Grid) -> None:
@@ -99,6 +118,24 @@ def _without_margins(grid: Grid) -> Grid:
     if len(edge) == 1 and _AXIS.fullmatch(edge[0]) and len(grid) > 2 and first + 1 in used:
         first += not grid[0].cells[first + 1 : first + 2] or not grid[0].cells[first + 1]
     return [Line(line.number, line.cells[first : last + 1]) for line in grid]
+
+
+def _unwrapped(grid: Grid) -> Grid:
+    """Join the blocks in which R and pandas print a wide matrix, each under its own header."""
+    sides = [line.cells[0] if line.cells else "" for line in grid]
+    if len(grid) < 6 or sides[1] not in sides[3:]:
+        return grid
+    step = sides.index(sides[1], 3) - 1
+    blocks = [grid[k : k + step] for k in range(0, len(grid), step)]
+    for k, block in zip(range(0, len(grid), step), blocks, strict=True):
+        if sides[k + 1 : k + step] != sides[1:step] or any(
+            len(line.cells) != len(block[0].cells) + 1 for line in block[1:]
+        ):
+            return grid
+    return [
+        Line(first.number, first.cells + [c for line in others for c in line.cells[i > 0 :]])
+        for i, (first, *others) in enumerate(zip(*blocks, strict=True))
+    ]
 
 
 def _with_corner(grid: Grid) -> tuple[Grid, bool]:

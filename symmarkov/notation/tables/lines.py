@@ -71,7 +71,9 @@ def _has_decimal_commas(lines: list[str]) -> bool:
 
 
 def _cuts_at_spaces(lines: Lines) -> Iterator[Grid]:
-    lines = _without_titles([(number, line.replace("|", " ")) for number, line in lines])
+    lines = _without_titles(
+        [(number, line.replace("|", " ").rstrip("\\ ")) for number, line in lines]
+    )
     if any(re.search(r"\S(?:\s\s|\t)\s*\S", line) for _, line in lines):
         yield _cut(lines, lambda line: split(line.strip(), _GAP))
     yield _cut(lines, lambda line: split(line.strip(), _SPACE))

@@ -123,11 +123,22 @@ def _look_like_moves(lines: Grid, hints: Hints) -> bool:
     if not all(ends):
         return False
     if hints.by_move:
-        return True
+        return are_triples([line.cells for line in lines])
     if all(is_wordy(cell) or (cell in hints.labels and not is_whole(cell)) for cell in ends):
         return True
     too_long = hints.square and len(lines) > 4
     return too_long and all(is_whole(cell) or is_name(cell) for cell in ends)
+
+
+def are_triples(rows: list[list[str]]) -> bool:
+    """Whether rows of three, given where moves are expected, are moves and not a 3×3 matrix."""
+    ends = [cell for row in rows for cell in row[:2]]
+    if len(rows) == 3 and all(map(is_whole, ends)):
+        raise InputError(
+            "three rows of three numbers could be a matrix or three moves. Give a matrix as "
+            '`matrix`, and moves as lines like "0 -> 1: 1/2".'
+        )
+    return len(rows) != 3 or all(is_whole(end) or is_name(end) or "," in end for end in ends)
 
 
 def _picked(line: Line, columns: tuple[int, int, int], width: int) -> Line:

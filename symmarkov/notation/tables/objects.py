@@ -8,14 +8,13 @@ from symmarkov import limits
 from symmarkov.errors import InputError, LimitExceeded, quoted
 from symmarkov.notation.tables.cells import is_blank, unquoted
 from symmarkov.notation.tables.entries import missing_note
-from symmarkov.notation.tables.moves import ARROW, edge_columns, table_of_moves
+from symmarkov.notation.tables.moves import ARROW, are_triples, edge_columns, table_of_moves
 from symmarkov.notation.tables.table import Hints, Table
-from symmarkov.notation.tables.text import read_text_table
 
 
 def read_object(source: Any, hints: Hints) -> Table:
     if isinstance(source, Mapping):
-        return _read_mapping(source)
+        return _read_mapping(source, hints)
     if hasattr(source, "iloc"):
         return _read_frame(source)
     if hasattr(source, "tocoo"):
@@ -35,11 +34,11 @@ def _is_row(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
 
 
-def _read_mapping(source: Mapping[Any, Any]) -> Table:
+def _read_mapping(source: Mapping[Any, Any], hints: Hints) -> Table:
     """`{(from, to): value}`, `{"from -> to": value}`, `{from: {to: value}}` or `{label: value}`."""
     first = next(iter(source.values()), {})
     if isinstance(first, Mapping):
-        return _read_nested(source)
+        return _read_nested(source, hints)
     if _is_row(first):
         table = _read_rows(list(source.values()), Hints())
         return replace(table, row_labels=list(source))
@@ -56,15 +55,19 @@ def _moves(source: Mapping[Any, Any]) -> Iterator[tuple[Hashable, Hashable, Any]
         yield ends[0], ends[1], value
 
 
-def _read_nested(source: Mapping[Any, Any]) -> Table:
+def _read_nested(source: Mapping[Any, Any], hints: Hints) -> Table:
+    if not source:
+        raise InputError("there are no entries. Give at least one move.")
     places: dict[Hashable, int] = {}
     rows = []
     for label, row in source.items():
         if not isinstance(row, Mapping):
             raise InputError(
-                f"The row of {quoted(label)} is {quoted(row)}. Give a table of state = value, "
+                f"the row of {quoted(label)} is {quoted(row)}. Give a table of state = value, "
                 "as for the first row."
             )
+        if hints.by_move:  # the columns then list all the states, in order of first mention
+            places.setdefault(label, len(places))
         rows.append({places.setdefault(to, len(places)): value for to, value in row.items()})
     return Table(rows, len(places), list(source), list(places), by_move=True)
 
@@ -74,8 +77,6 @@ def _read_rows(rows: list[Any], hints: Hints) -> Table:
         raise InputError("There are no entries. Give the matrix row by row.")
     if all(isinstance(row, Mapping) for row in rows):
         return _read_records(rows)
-    if all(isinstance(row, str) for row in rows) and (hints.square or hints.by_move):
-        return read_text_table("\n".join(rows), hints)
     if not any(map(_is_row, rows)):
         rows = [rows]
     cells = [list(row) if _is_row(row) else [row] for row in rows]
@@ -85,7 +86,7 @@ def _read_rows(rows: list[Any], hints: Hints) -> Table:
                 f"Row {number} is of length {len(row)}, but row 1 is of length {len(cells[0])}. "
                 "Give every row the same number of entries, with 0 where there is no move."
             )
-    if hints.by_move and len(cells[0]) == 3:
+    if hints.by_move and len(cells[0]) == 3 and are_triples([[*map(str, row)] for row in cells]):
         return table_of_moves((_label(row[0]), _label(row[1]), row[2]) for row in cells)
     kept = [{j: cell for j, cell in enumerate(row) if not _is_empty(cell)} for row in cells]
     return Table(kept, len(cells[0]))

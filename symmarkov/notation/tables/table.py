@@ -14,7 +14,7 @@ class Table:
     row_labels: Sequence[Hashable] | None = None
     column_labels: Sequence[Hashable] | None = None
     notes: tuple[str, ...] = ()
-    # Given move by move, so it has no layout that could be the wrong way round.
+    # Given move by move, and not laid out in rows and columns.
     by_move: bool = False
     # The labels only count the rows and columns, as R's `[1,]` does.
     numbered: bool = False
@@ -22,6 +22,11 @@ class Table:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.rows), self.width
+
+    @property
+    def names_direction(self) -> bool:
+        """Whether each move says which end is which. A mapping of mappings may hold columns."""
+        return self.by_move and self.row_labels is self.column_labels
 
     def dense(self) -> list[list[Any]]:
         return [[row.get(j, 0) for j in range(self.width)] for row in self.rows]

@@ -1,0 +1,142 @@
+"""Matrices in brackets, as programs take and print them: Python, MATLAB, R, Mathematica."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.tables.cells import has_prose, is_crowded, is_number, unquoted
+from symmarkov.notation.tables.framing import Frame, read_frame
+from symmarkov.notation.tables.lines import Lines
+from symmarkov.notation.tables.scanning import Group, groups, masked, split
+
+_MAKER = re.compile(
+    r"(?:\w{1,20}\.){0,3}\b(?:\w{0,20}(?:array|matrix|tensor)|mat|rbind|cbind|c|matrixform)\Z", re.I
+)
+_FUNCTION = re.compile(r"(?:min|max|binomial|sum|product|log|Rational|Fraction|Piecewise)\Z", re.I)
+_OPTION = re.compile(r"\s*(?:[\w.]+\s*=.*|QQ|SR|RR|RDF|ZZ|float|object)\s*", re.S)
+
+
+class Bracketed(NamedTuple):
+    """The text of each row, and what stands around the brackets."""
+
+    rows: Lines
+    frame: Frame
+
+
+def find_bracketed(text: str) -> Bracketed | None:
+    """The matrix in brackets that the text holds, if that is its notation."""
+    lists = [group for group in groups(text) if _is_list(text, group)]
+    if not lists:
+        return None
+    start, end = lists[0].start, lists[-1].end
+    before, after = text[:start], text[end:]
+    if _has_entries(before) or _has_entries(after):
+        return None
+    if len(lists) > 1:
+        if not _is_only(text[start:end], len(lists)):
+            return None
+        return Bracketed(_numbered(_rows(text[start:end])), read_frame(before, after))
+    maker = _MAKER.search(before[-90:])
+    if maker is None:
+        return Bracketed(_numbered(_rows(lists[0].inside(text))), read_frame(before, after))
+    rows, turned = _made(maker[0].lower(), lists[0].inside(text))
+    frame = read_frame(before.removesuffix(maker[0]), after)
+    return Bracketed(_numbered(rows), Frame(frame.before, frame.after, frame.turned != turned))
+
+
+def _is_list(text: str, group: Group) -> bool:
+    """Whether the brackets hold several entries, and not just a part of one formula."""
+    opening, before = text[group.start], text[max(group.start - 90, 0) : group.start]
+    if opening not in "([{" or _FUNCTION.search(before[-10:]):
+        return False
+    inside = group.inside(text).strip()
+    if opening == "(" and _MAKER.search(before) and inside[:1] in "[(":
+        return True
+    if opening == "[" and (inside[:1] == "[" or is_number(inside) or not before.strip()):
+        return True
+    outside = masked(inside)
+    several = is_crowded(inside) or re.search(r"[,\n]|\S\s\s+\S", outside)
+    return bool(several or (opening == "[" and re.search(r"[\w)]\s+-?[\w(]", outside))) and not (
+        opening != "[" and is_number(inside) and inside.startswith("0,")
+    )
+
+
+def _has_entries(text: str) -> bool:
+    """Whether text beside the brackets belongs to a larger table, of which they are one cell."""
+    lines = [line for line in text.strip().rstrip(".,; ").split("\n") if line.strip()]
+    others = [line for line in lines if not has_prose(line) and "=" not in line]
+    return len(others) > 1 or any(is_crowded(line.strip()) for line in others)
+
+
+def _is_only(text: str, count: int) -> bool:
+    """Whether the text is `count` pairs of brackets and nothing else but separators."""
+    bare = re.sub(r"c?[(\[{]_*[)\]}]", "@", masked(text))
+    return bare.count("@") == count and not bare.replace("@", "").strip(",; \t\n")
+
+
+def _rows(inside: str) -> list[str]:
+    inside = re.sub(r"\.\.\.[ \t]*\n", " ", inside)  # MATLAB's continued line
+    inner = [group for group in groups(inside) if inside[group.start] in "([{"]
+    nested = all(inside[group.start] != "(" or _is_list(inside, group) for group in inner)
+    if inner and nested and _is_only(inside, len(inner)):
+        rows = [group.inside(inside).replace("\n", " ") for group in inner]
+        if any(
+            row.lstrip().startswith("[[") or _is_only(row, row.count("[") or -1) for row in rows
+        ):
+            raise InputError("the brackets are nested three deep, and a matrix has two levels.")
+    else:
+        rows = split(inside, r"[;\n]")
+    return [row.strip().removesuffix(",") for row in rows if row.strip()]
+
+
+def _numbered(rows: list[str]) -> Lines:
+    return list(enumerate(rows, 1))
+
+
+def _made(maker: str, inside: str) -> tuple[list[str], bool]:
+    """The rows from the arguments of a function such as `array`, and whether they are columns."""
+    arguments = [argument.strip() for argument in split(inside, ",")]
+    values = [argument for argument in arguments if argument and not _OPTION.fullmatch(argument)]
+    if maker == "c":
+        return [inside.replace("\n", " ")], False
+    if maker == "matrix" and re.match(r"(?:data\s*=\s*)?c\(", arguments[0]):
+        return _r_matrix(arguments)
+    if len(values) == 1 and masked(values[0])[1:-1].strip("_") == "":
+        return _rows(values[0][1:-1]), False
+    if values and _is_only(",".join(values), len(values)):
+        return _rows(",".join(values)), maker == "cbind"
+    raise InputError(
+        f"{quoted(f'{maker}({inside})')} is not a list of rows. Write them as [[1, 0], [0, 1]]."
+    )
+
+
+def _r_matrix(arguments: list[str]) -> tuple[list[str], bool]:
+    """R's `matrix(c(...), nrow, ncol, byrow)`, which fills columns unless told otherwise."""
+    data = arguments[0][arguments[0].index("(") + 1 : -1]
+    entries = [unquoted(entry) for entry in split(data, ",")]
+    options = dict(_r_options(arguments[1:]))
+    by_row = options.get("byrow", "F").upper() in ("T", "TRUE")
+    along, across = ("ncol", "nrow") if by_row else ("nrow", "ncol")
+    sizes = {name: int(v) for name, v in options.items() if re.fullmatch(r"[1-9][0-9]{0,6}", v)}
+    length = sizes.get(along) or len(entries) // sizes.get(across, len(entries) + 1)
+    if not length or length * sizes.get(across, len(entries) // length) != len(entries):
+        raise InputError(
+            f"matrix(c(...)) has {len(entries)} entries, which nrow and ncol do not account for. "
+            "Give nrow as a number."
+        )
+    if "dimnames" in options:
+        raise InputError("dimnames are not read. Leave them out, and list the `states`.")
+    return [", ".join(entries[k : k + length]) for k in range(0, len(entries), length)], not by_row
+
+
+def _r_options(arguments: list[str]) -> Iterator[tuple[str, str]]:
+    named = dict(
+        (part.strip() for part in argument.split("=", 1))
+        for argument in arguments
+        if "=" in argument
+    )
+    yield from named.items()
+    unnamed = (argument for argument in arguments if "=" not in argument)
+    places = (name for name in ("nrow", "ncol", "byrow", "dimnames") if name not in named)
+    yield from zip(places, unnamed, strict=False)

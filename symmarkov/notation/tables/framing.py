@@ -1,0 +1,66 @@
+"""What stands around a matrix: a title, its name, a common factor, a transposition sign."""
+
+import re
+from dataclasses import dataclass, replace
+
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.tables.cells import has_prose, is_rest
+from symmarkov.notation.tables.decimals import decimal_style
+from symmarkov.notation.tables.scanning import masked
+from symmarkov.notation.tables.table import Table
+
+_TRANSPOSE = re.compile(r"'|\.'|\.T|\^\{?(?:T|t|\\top|\\intercal|\\math\w\w\{T\})\}?|ᵀ|′")
+
+
+@dataclass(frozen=True)
+class Frame:
+    before: str = ""
+    after: str = ""
+    turned: bool = False
+
+    def around(self, table: Table) -> Table:
+        if self.before or self.after:
+            rows = [{j: self._scaled(cell) for j, cell in row.items()} for row in table.rows]
+            table = replace(table, rows=rows)
+        return table.transposed() if self.turned else table
+
+    def _scaled(self, cell: str) -> str:
+        return cell if is_rest(cell) else f"{self.before}({cell}){self.after}"
+
+
+def read_frame(before: str, after: str) -> Frame:
+    """What the text on either side of a matrix does to it. Nothing but words is passed over.
+
+    >>> read_frame("Weather by day\\nP = 1/4", ";")
+    Frame(before='(1/4)*', after='', turned=False)
+    """
+    before = " ".join(line for line in before.split("\n") if not _is_title(line))
+    before = re.split(r"=|<-|:|≈", before)[-1].strip().rstrip("*·×").strip()
+    after = " ".join(
+        line for k, line in enumerate(after.split("\n")) if not (k and has_prose(line))
+    )
+    after = after.strip().rstrip(".,; ")
+    turned = _TRANSPOSE.match(after)
+    after = after[turned.end() if turned else 0 :].strip()
+    if before and not _is_factor(before.removeprefix("-") or "1"):
+        raise InputError(
+            f"{quoted(before)} stands before the matrix. Only its name with =, and a factor, may."
+        )
+    if after and not (after[0] in "*/·×" and _is_factor(after[1:].strip())):
+        raise InputError(f"{quoted(after)} stands after the matrix. Only a factor such as /8 may.")
+    respell = decimal_style([before, after], decimal_comma=False)
+    factor = "-1" if before == "-" else respell(before)
+    return Frame(factor and f"({factor})*", respell(after), bool(turned))
+
+
+def _is_title(line: str) -> bool:
+    """Words, unless they end in something that could be a factor of the matrix."""
+    ends_in_word = has_prose(" ".join(line.split()[-1:])) or re.search(
+        r"\b(?:is|[A-Z]|\d{4})\W*$", line
+    )
+    return has_prose(line) and bool(ends_in_word) and not re.search(r"=|<-|:", line)
+
+
+def _is_factor(text: str) -> bool:
+    outside = re.sub(r"(?<=\d)[eE][-+]\d+", "", masked(text))
+    return bool(text) and not has_prose(text) and not re.search(r"[-+;&\[]|,\s", outside)
