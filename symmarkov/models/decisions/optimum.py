@@ -1,0 +1,94 @@
+"""The method for each criterion, and the conditions that its answer rests on."""
+
+from collections.abc import Sequence
+
+from sympy import Expr, Ge, Gt, Le, Lt, Ne
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.algebra.signs import Assumptions
+from symmarkov.models.decisions.induction import backward_induction
+from symmarkov.models.decisions.iteration import policy_iteration
+from symmarkov.models.decisions.judging import Judge, Undecided
+from symmarkov.models.decisions.process import Policy, Process
+from symmarkov.models.decisions.rounds import Round
+from symmarkov.models.decisions.total import Endless, closed_part, total_iteration
+
+
+def optimise(process: Process, start: Policy, judge: Judge) -> list[Round]:
+    """The rounds of the criterion's method. The last one holds the optimal values."""
+    if process.criterion == "finite":
+        return backward_induction(process, judge)
+    if process.criterion == "total":
+        return total_iteration(process, start, judge)
+    return policy_iteration(process, start, judge)
+
+
+def optimal_rounds(process: Process, rounds: Sequence[Round]) -> list[Round]:
+    """The rounds whose policies are optimal: one for each stage, from 0, or just the last."""
+    return list(reversed(rounds if process.criterion == "finite" else rounds[-1:]))
+
+
+def proved_optimum(process: Process, start: Policy, assumptions: Assumptions) -> list[Round]:
+    """Rounds that end in a policy which is optimal at every allowed value of the symbols.
+
+    A comparison on the way from `start` may be open although the goal is not. Then the policy
+    that is optimal at one allowed point is taken as the start: only its proof needs symbols.
+    """
+    judge = Judge(assumptions.signs, process.minimises)
+    try:
+        return optimise(process, start, judge)
+    except Undecided as comparison:
+        points = interior(process, assumptions).points(process.symbols, 1)
+        if process.criterion == "finite" or not points:
+            raise
+        try:
+            guess = optimise(process.at(points[0]), start, judge)[-1].policy
+        except (Endless, Undecided):
+            raise comparison from None
+    return optimise(process, guess, judge)
+
+
+def interior(process: Process, assumptions: Assumptions) -> Assumptions:
+    """The allowed values of the symbols at which no probability vanishes."""
+    positive = (Gt(p, 0, evaluate=False) for p in _formulas(process))
+    return assumptions.given(*positive, *discount_bounds(process.criterion, process.discount))
+
+
+def discount_bounds(criterion: str, discount: Expr) -> list[Boolean]:
+    below = Lt if criterion == "discounted" else Le
+    return [Ge(discount, 0, evaluate=False), below(discount, 1, evaluate=False)]
+
+
+def validity(process: Process) -> list[Boolean]:
+    """The conditions for the probabilities and the discount to be what they are meant to be."""
+    bounds = discount_bounds(process.criterion, process.discount)
+    return [
+        *(Ge(p, 0, evaluate=False) for p in _formulas(process)),
+        *(bounds if process.discount.free_symbols else ()),
+    ]
+
+
+def conditions(process: Process, assumptions: Assumptions) -> list[Boolean]:
+    """With no discount the graph matters too: no move may vanish, and no loop become free."""
+    found = validity(process)
+    if process.criterion in ("average", "total"):
+        found += [Gt(p, 0, evaluate=False) for p in _formulas(process, stays=False)]
+    if process.criterion == "total" and process.symbols:
+        may_be_free = {
+            i: {a: choice for a, choice in choices.items() if 0 in assumptions.signs(choice.amount)}
+            for i, choices in enumerate(process.choices)
+        }
+        amounts = (c.amount for own in closed_part(may_be_free).values() for c in own.values())
+        found += [Ne(amount, 0, evaluate=False) for amount in dict.fromkeys(amounts) if amount != 0]
+    return found
+
+
+def _formulas(process: Process, stays: bool = True) -> list[Expr]:
+    """The distinct probabilities that hold symbols."""
+    entries = (
+        p
+        for i, _, choice in (process.every_choice() if process.symbols else ())
+        for j, p in choice.row.items()
+        if (stays or j != i) and p.free_symbols
+    )
+    return list(dict.fromkeys(entries))

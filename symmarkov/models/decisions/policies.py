@@ -1,0 +1,125 @@
+"""What can be asked of one given policy: its worth, its equations and its chain."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sympy import Add, Eq, Expr, ImmutableMatrix, S, Symbol
+
+from symmarkov.errors import InputError, NoAnswer
+from symmarkov.models.chains import DiscreteChain
+from symmarkov.models.decisions.description import ProcessDescription
+from symmarkov.models.decisions.equations import System, value_system
+from symmarkov.models.decisions.induction import values_by_stage
+from symmarkov.models.decisions.iteration import values_and_gains
+from symmarkov.models.decisions.judging import Judge
+from symmarkov.models.decisions.optimum import conditions
+from symmarkov.models.decisions.process import Policy, Process
+from symmarkov.models.decisions.total import totals
+from symmarkov.models.decisions.wording import explained
+from symmarkov.models.model import question
+from symmarkov.models.remarks import note
+from symmarkov.models.values import Record, Vector, check_dense_size
+from symmarkov.notation.labels import label_text
+
+
+class PolicyQuestions(ProcessDescription):
+    @question
+    def evaluate(self, policy: Any = None, /, **choices: Any) -> Expr | Vector:
+        """The gain (average criterion) or the values of a policy, given as state = action.
+
+        A state that is left out takes its first action. Over a finite horizon, `policy` may
+        also be by stage, as `policy()` gives it.
+        """
+        process, plan = self._process, self._read_plan(policy, choices)
+        used = process if len(set(plan)) > 1 else process.restricted_to(plan[0])
+        judge = self._judge_of(used)
+        if process.criterion == "finite":
+            return self._vector(values_by_stage(process, plan)[-1])
+        if process.criterion == "total":
+            with explained(self):
+                return self._checked_totals(totals(process, plan[0], judge))
+        values, gains = values_and_gains(process, plan[0])
+        return self._gain(gains) if gains else self._vector(values)
+
+    def equations(self, policy: Mapping[Any, Any]) -> Record:
+        """A policy's value equations: `equations`, and `matrix * unknowns = right`.
+
+        >>> from symmarkov import DecisionProcess
+        >>> wait = {"transitions": "A -> B: 1\\n B -> A: 1", "costs": {"A": 3}}
+        >>> DecisionProcess({"wait": wait}).equations({"A": "wait"}).equations
+        [Eq(v_A, -g + v_B + 3), Eq(v_B, -g + v_A), Eq(v_B, 0)]
+        """
+        process, chosen = self._process, self._read_policy(policy)
+        if process.criterion == "finite":
+            raise InputError(
+                "a finite horizon has a recursion in place of value equations. "
+                'See solve(process, "values").steps.'
+            )
+        amounts = process.amounts(chosen)
+        endless = [i for i in sorted(process.chain(chosen).recurrent) if amounts[i] != 0]
+        if process.criterion == "total" and endless:
+            raise NoAnswer(
+                f"This policy goes on for ever in {self._named(endless)}, so its total is not "
+                "finite and solves no equations."
+            )
+        system = value_system(process, chosen)
+        unknowns, size = self._unknowns(system), len(system.rows)
+        check_dense_size(size, size)
+        cells = [row.get(j, S.Zero) for row in system.rows for j in range(size)]
+        return Record(
+            equations=[
+                Eq(unknowns[k], Add(amount, *(x * unknowns[j] for j, x in terms)), evaluate=False)
+                for k, amount, terms in system.equations
+            ],
+            matrix=ImmutableMatrix(size, size, cells),
+            unknowns=ImmutableMatrix(unknowns),
+            right=ImmutableMatrix(system.right),
+        )
+
+    def chain(self, policy: Mapping[Any, Any], **keys: Any) -> DiscreteChain:
+        """The chain that a policy makes, with its costs or rewards. `keys` may add `initial`."""
+        process, chosen, labels = self._process, self._read_policy(policy), self._states
+        rows = process.chain(chosen).rows
+        own = {
+            "states": list(labels),
+            "transitions": {
+                (labels[i], labels[j]): p for i, row in enumerate(rows) for j, p in row.items()
+            },
+            f"{self._amount_word}s": process.amounts(chosen),
+            "assume": list(self._assumptions.facts),
+        }
+        return DiscreteChain(**(own | keys))
+
+    def _read_plan(self, policy: Any, choices: Mapping[str, Any]) -> list[Policy]:
+        """A policy for each stage. Every criterion but the finite one has a single stage."""
+        horizon = self._process.horizon
+        stages = list(policy.values()) if isinstance(policy, Mapping) else []
+        if not (stages and all(isinstance(stage, Mapping) for stage in stages)):
+            return [self._read_policy({} if policy is None else policy, choices)] * horizon
+        by_stage = {label_text(stage): table for stage, table in policy.items()}
+        if set(by_stage) != set(map(str, range(horizon))):
+            raise InputError(f"a policy by stage needs each of the stages 0 to {horizon - 1}.")
+        return [self._read_policy(by_stage[str(stage)], choices) for stage in range(horizon)]
+
+    def _judge_of(self, process: Process) -> Judge:
+        """Rely on the conditions of `process`, and compare under them."""
+        needed = conditions(process, self._assumptions)
+        self._rely_on(*needed)
+        return Judge(self._assumptions.given(*needed).signs, process.minimises)
+
+    def _checked_totals(self, values: Sequence[Expr]) -> Vector:
+        if unsettled := [i for i, value in enumerate(values) if value is S.NaN]:
+            raise NoAnswer(
+                f"From {self._named(unsettled)} this policy goes on for ever with both gains and "
+                "losses, and its total has no limit."
+            )
+        if endless := [i for i, value in enumerate(values) if value.is_infinite]:
+            note(f"From {self._named(endless)} this policy may never end: its total is unbounded.")
+        return self._vector(values)
+
+    def _unknowns(self, system: System) -> list[Symbol]:
+        """v_A, v_B, ..., then g or g_A, g_B, ...; a name that the model uses gets a prime."""
+        labels = [label_text(label) for label in self._states]
+        gains = [f"g_{labels[i]}" for i in system.gain_states]
+        names = [*(f"v_{label}" for label in labels), *(["g"] if len(gains) == 1 else gains)]
+        return [Symbol(name + "'" * (name in self.symbols)) for name in names]
