@@ -1,117 +1,288 @@
-"""Signs of expressions under assumptions: proved, or left open."""
+"""Signs and comparisons under assumptions. Each is proved, or else it is left open.
 
-import random
-from collections.abc import Iterable
+The form of an expression settles most questions at once. The rest go to `inequalities`, which
+looks for a point where the opposite holds, and has a fixed allowance of work.
+
+A point where an expression has no value, such as a pole, counts neither for nor against a claim.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import islice
 
 import sympy as sp
-from sympy import And, Expr, Or, Rational, S, Set, Symbol
+from sympy import And, Basic, Expr, Not, Rational, S, Set, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-ANY = frozenset({-1, 0, 1})
-WANTED = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
+from symmarkov.algebra.conditions import relation, simplest
+from symmarkov.algebra.constants import constant_signs
+from symmarkov.algebra.inequalities.claims import Claim, cases_of, claim_of
+from symmarkov.algebra.inequalities.lemmas import fragile_powers, is_real
+from symmarkov.algebra.inequalities.regions import Region, linked_groups
+from symmarkov.algebra.inequalities.systems import (
+    ANY,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    Signs,
+    power_signs,
+    product_signs,
+    sum_signs,
+)
+from symmarkov.algebra.roots import solution_set
 
-
-def _flat(facts: Iterable[Boolean]) -> list[Boolean]:
-    return [part for fact in facts for part in And.make_args(fact) if part not in (True, S.true)]
-
-
-def _values(symbol: Symbol, facts: Iterable[Boolean]) -> Set:
-    x = sp.Dummy(real=True)
-    own = [f.xreplace({symbol: x}) for f in _flat(facts) if f.free_symbols == {symbol}]
-    return sp.Intersection(S.Reals, *(fact.as_set() for fact in own))
+_MOST_BRANCHES = 32
 
 
 def gives_range(symbol: Symbol, facts: Iterable[Boolean]) -> bool:
-    """Whether the facts on `symbol` alone replace the default, that it is positive."""
-    values = _values(symbol, facts)
-    return bool(values) and bool(values.sup <= 0 or (values.inf.is_finite and values.inf <= 0))
+    """Whether a bound on `symbol` alone speaks of 0 or less, and so replaces "positive".
+
+    >>> from sympy.abc import c
+    >>> [gives_range(c, [fact]) for fact in (c >= 0, c > -1, c < 0, c < 1, c > 0)]
+    [True, True, True, False, False]
+    """
+    bounds = (bound for fact in _flat(facts) for bound in fact.atoms(Relational))
+    return any(_reaches_zero(bound, symbol) for bound in bounds if bound.free_symbols == {symbol})
+
+
+def _reaches_zero(bound: Relational, symbol: Symbol) -> bool:
+    if S.NegativeInfinity in bound.args:
+        return True
+    expr, signs = claim_of(bound)
+    offset, term = expr.as_independent(symbol, as_Add=True)
+    slope, rest = term.as_independent(symbol, as_Add=False)
+    if rest != symbol or signs == NONZERO:
+        return False
+    end = constant_signs(-offset / slope)
+    return end == {-1} or (
+        end == ZERO and product_signs([constant_signs(slope), signs]) != POSITIVE
+    )
+
+
+def _flat(facts: Iterable[Boolean]) -> Iterator[Boolean]:
+    for fact in facts:
+        parts = And.make_args(sp.sympify(fact, strict=True))
+        yield from (part for part in sp.ordered(parts) if part is not S.true)
 
 
 class Assumptions:
-    """Facts about symbols."""
+    """Facts about symbols, on top of what each symbol knows of itself.
+
+    A symbol that knows nothing is positive, unless the facts give it another range.
+
+    >>> from sympy.abc import a, b
+    >>> probabilities = Assumptions([a < 1, b < 1])
+    >>> probabilities.sign(2 - a - b), probabilities.sign(1 - a - b)
+    (1, None)
+    >>> probabilities.reduce(a / (1 - a) < 1)
+    a < 1/2
+    """
 
     def __init__(self, facts: Iterable[Boolean] = ()) -> None:
-        self.facts = tuple(dict.fromkeys(_flat(facts)))
+        self.facts: tuple[Boolean, ...] = tuple(dict.fromkeys(_flat(facts)))
+        # Only these facts can lift the default: a case `a <= 0` must not make `a` real.
+        self._ranges = self.facts
+        self._bases: dict[Symbol, Signs] = {}
+        self._allowed: dict[tuple[Expr, int], bool] = {}
+        self._reduced: dict[Boolean, Boolean] = {}
+
+    def __repr__(self) -> str:
+        return f"Assumptions({list(self.facts)})"
 
     def given(self, *conditions: Boolean) -> "Assumptions":
-        return Assumptions((*self.facts, *conditions))
+        """The part of these assumptions where the conditions hold too."""
+        added = [fact for fact in _flat(conditions) if fact not in self.facts]
+        return self._with_facts((*self.facts, *added)) if added else self
 
-    def interval(self, symbol: Symbol) -> Set:
-        plain = symbol.is_real is None and not gives_range(symbol, self.facts)
-        base = sp.Interval(0, sp.oo, bool(symbol.is_positive or plain))
-        return _values(symbol, self.facts) & (base if symbol.is_nonnegative or plain else S.Reals)
-
-    def _signs(self, expr: Expr) -> frozenset[int]:
-        if expr.is_Rational:
-            return frozenset({(expr.p > 0) - (expr.p < 0)})
-        plain = {
-            s: sp.Dummy(positive=True)
-            for s in expr.free_symbols
-            if s.is_real is None and not gives_range(s, self.facts)
-        }
-        e = expr.xreplace(plain)
-        known = {1: e.is_extended_positive, 0: e.is_zero, -1: e.is_extended_negative}
-        signs = frozenset(s for s in ANY if known[s] is not False)
-        if len(signs) == 1:
-            return signs
-        factored = sp.factor(expr)
-        if factored.is_Mul:
-            product = frozenset({1})
-            for factor in factored.args:
-                base, power = factor.as_base_exp()
-                if not power.is_Integer:
-                    base, power = factor, 1
-                own = {s ** abs(int(power)) for s in self._signs(base) if s or power > 0}
-                product = frozenset(a * b for a in product for b in own)
-            return signs & product
-        for fact in self.facts:
-            if isinstance(fact, Relational):
-                ratio = sp.cancel(expr / (fact.lhs - fact.rhs)).xreplace(plain)
-                if ratio.is_positive or ratio.is_negative:
-                    signs &= {s * (1 if ratio.is_positive else -1) for s in WANTED[fact.rel_op]}
-        return signs
+    def signs(self, expr: Expr, among: Signs = ANY) -> Signs:
+        """Those of -1, 0 and 1 that are not ruled out."""
+        evident = self._evident(expr)
+        if len(evident) == 1 or (expr.is_Symbol and expr not in self._groups):
+            return evident & among
+        return frozenset(sign for sign in evident & among if self._allows(expr, sign))
 
     def sign(self, expr: Expr) -> int | None:
-        signs = self._signs(sp.sympify(expr, strict=True))
-        return next(iter(signs)) if len(signs) == 1 else None
+        """-1, 0 or 1 if the expression has that sign throughout."""
+        expr = sp.sympify(expr, strict=True)
+        if len(evident := self._evident(expr)) == 1:
+            return min(evident)
+        signs = self.signs(expr, NONZERO)
+        if len(signs) < 2:
+            signs |= self.signs(expr, ZERO)
+        return min(signs) if len(signs) == 1 else None
 
     def decide(self, condition: Boolean) -> bool | None:
-        reduced = self.reduce(condition)
-        return bool(reduced) if reduced in (S.true, S.false) else None
+        """True if the condition is proved, False if it is refuted, and None if it is open."""
+        if condition in (S.true, S.false):
+            return bool(condition)
+        if condition in self.facts:
+            return True
+        if isinstance(condition, Relational) and isinstance(condition.lhs, Expr):
+            expr, wanted = claim_of(condition)
+            if not any(self.signs(expr, frozenset({sign})) for sign in ANY - wanted):
+                return True
+            return None if any(self.signs(expr, frozenset({s})) for s in wanted) else False
+        if self._never(cases_of(condition, holds=False)):
+            return True
+        return False if self._never(cases_of(condition)) else None
 
     def reduce(self, condition: Boolean) -> Boolean:
-        if isinstance(condition, And | Or | sp.Not):
-            return condition.func(*map(self.reduce, condition.args))
-        if not isinstance(condition, Relational):
-            return sp.sympify(condition, strict=True)
-        expr, wanted = condition.lhs - condition.rhs, WANTED[condition.rel_op]
-        signs = self._signs(expr)
-        if signs <= wanted or not signs & wanted:
-            return S.true if signs <= wanted else S.false
-        rest = S.One
-        for factor in sp.Mul.make_args(sp.factor(expr)):
-            rest *= self.sign(factor) or factor
-        minus = sp.Add(*(-t for t in sp.Add.make_args(rest) if t.could_extract_minus_sign()))
-        if condition.rel_op in (">", ">="):
-            return condition.reversed.func(minus, rest + minus, evaluate=False)
-        return condition.func(rest + minus, minus, evaluate=False)
+        """The simplest condition that says the same: true, false, `p < 1`, `Ne(lambda, mu)`."""
+        if condition not in self._reduced:
+            self._reduced[condition] = simplest(condition, self)
+        return self._reduced[condition]
 
     def possible(self) -> bool | None:
-        if any(Assumptions(self.facts[:i]).decide(f) is False for i, f in enumerate(self.facts)):
+        """True if a point meets all the facts, False if it is proved that none does."""
+        constant = {Assumptions().decide(fact) for fact in self.facts if not fact.free_symbols}
+        groups = self._separate(self._groups)
+        if False in constant or any(self._region(group).excludes([]) for group in groups):
             return False
-        return True if self.points([], 1) else None
+        return True if None not in constant and self.points([], 1) else None
+
+    def interval(self, symbol: Symbol) -> Set:
+        """The values of a symbol that its own range and the facts on it alone allow."""
+        own = [fact for fact in self._groups.get(symbol, ()) if fact.free_symbols == {symbol}]
+        if (base := self._base_signs(symbol)) != ANY:
+            own.append(relation(symbol, base))
+        values = solution_set(And(*own), symbol)
+        return values & S.Integers if symbol.is_integer else values
 
     def points(self, symbols: Iterable[Symbol], count: int) -> list[dict[Symbol, Rational]]:
-        every = sorted(set(symbols).union(*(f.free_symbols for f in self.facts)), key=str)
-        draw, found = random.Random(0), []
-        for _ in range(200 * count):
-            point = {
-                s: Rational(draw.randint(1, 12), 1 if s.is_integer else draw.randint(1, 23))
-                for s in every
-            }
-            if all(fact.xreplace(point).doit() == S.true for fact in self.facts):
-                found.append(point)
-            if len(found) == count:
+        """Up to `count` distinct points that meet the facts, the same ones on every run."""
+        groups = self._separate([*symbols, *self._groups])
+        streams = [self._region(group).points(group) for group in groups]
+        found: dict[tuple[Rational, ...], dict[Symbol, Rational]] = {}
+        for parts in islice(zip(*streams, strict=False), 4 * count) if streams else [()]:
+            point = {symbol: value for part in parts for symbol, value in part.items()}
+            found[tuple(point.values())] = point
+            if len(found) >= count:
                 break
-        return found
+        return list(found.values())
+
+    def about(self, symbols: Iterable[Symbol]) -> "Assumptions":
+        """Just the facts that bear on these symbols, directly or through others."""
+        groups = {id(g): g for s in sp.ordered(set(symbols)) if (g := self._groups.get(s))}
+        return self._with_facts(fact for group in groups.values() for fact in group)
+
+    def branches(self, expr: Basic) -> list[tuple["Assumptions", Basic]] | None:
+        """An expression case by case, each with its assumptions; None if there are too many."""
+        done: list[tuple[Assumptions, Basic]] = []
+        pending = [(self, expr)]
+        while pending:
+            if len(done) + len(pending) > _MOST_BRANCHES:
+                return None
+            where, value = pending.pop()
+            if (fork := where._fork(value)) is None:
+                done.append((where, value))
+                continue
+            part, cases = fork
+            for result, condition in cases:
+                if (applies := where.decide(condition)) is not False:
+                    pending.append((where.given(condition), value.xreplace({part: result})))
+                if applies:
+                    break
+                where = where.given(Not(condition))
+        return done
+
+    def _with_facts(self, facts: Iterable[Boolean]) -> "Assumptions":
+        other = Assumptions()
+        other.facts = tuple(dict.fromkeys(facts))
+        other._ranges, other._bases = self._ranges, self._bases
+        return other
+
+    @cached_property
+    def _groups(self) -> dict[Symbol, list[Boolean]]:
+        return linked_groups(self.facts)
+
+    @cached_property
+    def _rational(self) -> "Assumptions":
+        """Without the facts that need lemmas, so that proving a lemma never needs itself."""
+        facts = [fact for fact in self.facts if not _needs_lemmas(fact)]
+        return self if len(facts) == len(self.facts) else self._with_facts(facts)
+
+    def _separate(self, symbols: Iterable[Symbol]) -> list[list[Symbol]]:
+        """The symbols, in groups that no fact ties together."""
+        groups: dict[object, list[Symbol]] = {}
+        for symbol in sp.ordered(set(symbols)):
+            key = id(self._groups[symbol]) if symbol in self._groups else symbol
+            groups.setdefault(key, []).append(symbol)
+        return list(groups.values())
+
+    def _region(self, symbols: Iterable[Symbol]) -> Region:
+        return Region(self.about(symbols).facts, self._base_signs, self._rational)
+
+    def _base_signs(self, symbol: Symbol) -> Signs:
+        if symbol not in self._bases:
+            known = {-1: symbol.is_negative, 0: symbol.is_zero, 1: symbol.is_positive}
+            plain = symbol.is_real is None and not gives_range(symbol, self._ranges)
+            signs = frozenset(sign for sign in ANY if known[sign] is not False)
+            self._bases[symbol] = POSITIVE if plain else signs
+        return self._bases[symbol]
+
+    def _evident(self, expr: Expr) -> Signs:
+        """The signs that the form of the expression allows, without the facts."""
+        if expr.is_Rational:
+            return frozenset({(expr.p > 0) - (expr.p < 0)})
+        if expr.is_Symbol:
+            return self._base_signs(expr)
+        if expr.is_number and (signs := constant_signs(expr)) != ANY:
+            return signs
+        if not (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)):
+            return ANY
+        parts = [self._evident(part) for part in expr.args]
+        # An unknown part need not be real, so even its square may be negative.
+        if any(signs >= NONZERO for signs in parts):
+            infinite = [part for part in expr.args if part.is_Number and part.is_infinite]
+            return constant_signs(infinite[0]) if infinite and expr.is_Add else ANY
+        if expr.is_Pow:
+            return power_signs(parts[0], int(expr.exp))
+        return sum_signs(parts) if expr.is_Add else product_signs(parts)
+
+    def _allows(self, expr: Expr, sign: int) -> bool:
+        if (expr, sign) not in self._allowed:
+            branches = self.branches(expr)
+            self._allowed[expr, sign] = branches is None or not all(
+                where._excludes(value, sign) for where, value in branches
+            )
+        return self._allowed[expr, sign]
+
+    def _excludes(self, expr: Expr, sign: int) -> bool:
+        if sign not in self._evident(expr):
+            return True
+        if expr.has(S.NaN, S.ComplexInfinity) or not is_real(expr, self):
+            return False
+        # Factor by factor is cheaper, and does not multiply (1 - p)**1000 out.
+        if expr.is_Mul and sign not in product_signs(map(self.signs, expr.args)):
+            return True
+        if expr.is_Pow and expr.exp.is_Integer:
+            return sign not in power_signs(self.signs(expr.base), int(expr.exp))
+        return self._region(expr.free_symbols).excludes([Claim(expr, frozenset({sign}))])
+
+    def _never(self, cases: list[list[Claim]]) -> bool:
+        return all(map(self._rules_out, cases))
+
+    def _rules_out(self, claims: list[Claim]) -> bool:
+        if any(not self.signs(*claim) for claim in claims):
+            return True
+        usable = [c for c in claims if is_real(c.expr, self) and not self._fork(c.expr)]
+        symbols = (symbol for claim in usable for symbol in claim.expr.free_symbols)
+        return len(usable) > 1 and self._region(symbols).excludes(usable)
+
+    def _fork(self, expr: Basic) -> tuple[Expr, list[tuple[Expr, Boolean]]] | None:
+        """A part of the expression that is defined by cases, and its cases."""
+        for part in (*sp.ordered(expr.atoms(sp.Piecewise)), *fragile_powers(expr, self)):
+            if not part.free_symbols <= expr.free_symbols:
+                continue
+            if isinstance(part, sp.Piecewise):
+                return part, [tuple(case) for case in part.args]
+            if Not(zero := relation(part.base, ZERO)) not in self.facts:
+                return part, [(sp.KroneckerDelta(part.exp, 0), zero), (part, S.true)]
+        return None
+
+
+def _needs_lemmas(fact: Boolean) -> bool:
+    return fact.has(sp.Function, sp.Sum, sp.Product, sp.RootSum) or any(
+        not power.exp.is_Integer for power in fact.atoms(sp.Pow)
+    )

@@ -1,0 +1,107 @@
+"""Real roots of polynomials in one variable, each alone in an interval with rational ends."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from flint import fmpq, fmpq_poly
+
+
+@dataclass
+class Root:
+    """Real root number `index`, from the left, of an irreducible polynomial.
+
+    It is the only root in [low, high], and the ends coincide just when it is rational.
+    """
+
+    polynomial: fmpq_poly
+    index: int
+    low: fmpq
+    high: fmpq
+
+    def narrow(self) -> None:
+        middle = (self.low + self.high) / 2
+        if (self.polynomial(middle) > 0) == (self.polynomial(self.low) > 0):
+            self.low = middle
+        else:
+            self.high = middle
+
+
+def isolate(polynomials: Iterable[fmpq_poly]) -> list[Root]:
+    """The distinct real roots of the polynomials, in rising order, in disjoint intervals."""
+    irreducible = {
+        tuple(factor.coeffs()): factor
+        for polynomial in polynomials
+        for factor, _ in polynomial.factor()[1]
+    }
+    roots = [
+        Root(factor, index, low, high)
+        for factor in irreducible.values()
+        for index, (low, high) in enumerate(_intervals(factor))
+    ]
+    while True:
+        roots.sort(key=lambda root: root.low)
+        touching = [pair for pair in pairwise(roots) if pair[0].high >= pair[1].low]
+        if not touching:
+            return roots
+        for left, right in touching:
+            left.narrow()
+            right.narrow()
+
+
+def gap_points(roots: list[Root]) -> list[fmpq]:
+    """A simple rational in each of the open intervals into which the roots cut the line."""
+    if not roots:
+        return [fmpq(0)]
+    inner = [simplest_between(left.high, right.low) for left, right in pairwise(roots)]
+    return [fmpq(roots[0].low.ceil() - 1), *inner, fmpq(roots[-1].high.floor() + 1)]
+
+
+def simplest_between(low: fmpq, high: fmpq) -> fmpq:
+    """A rational of least denominator strictly between the two, by continued fractions.
+
+    >>> simplest_between(fmpq(31, 10), fmpq(63, 20))
+    22/7
+    """
+    wholes = []
+    while (whole := low.floor()) + 1 >= high:
+        wholes.append(whole)
+        if low == whole:
+            low = 1 / (high - whole)
+            break
+        low, high = 1 / (high - whole), 1 / (low - whole)
+    value = fmpq(low.floor() + 1)
+    for whole in reversed(wholes):
+        value = whole + 1 / value
+    return value
+
+
+def _intervals(irreducible: fmpq_poly) -> list[tuple[fmpq, fmpq]]:
+    """Bisect until Descartes' rule of signs counts no root or one root in each part."""
+    if irreducible.degree() == 1:
+        root = -irreducible[0] / irreducible[1]
+        return [(root, root)]
+    bound = _root_bound(irreducible)
+    found, pending = [], [(fmpq(0), bound), (-bound, fmpq(0))]
+    while pending:
+        low, high = pending.pop()
+        changes = _sign_changes(irreducible, low, high)
+        if changes == 1:
+            found.append((low, high))
+        elif changes > 1:
+            middle = (low + high) / 2
+            pending += [(middle, high), (low, middle)]
+    return found
+
+
+def _root_bound(polynomial: fmpq_poly) -> fmpq:
+    """A power of 2 beyond every root, by Fujiwara's bound."""
+    leading, *rest = (int(c).bit_length() for c in reversed(polynomial.numer().coeffs()))
+    return fmpq(2) ** (2 + max(0, *((bits - leading) // k + 1 for k, bits in enumerate(rest, 1))))
+
+
+def _sign_changes(polynomial: fmpq_poly, low: fmpq, high: fmpq) -> int:
+    on_unit_interval = polynomial(fmpq_poly([low, high - low]))
+    on_half_line = fmpq_poly(on_unit_interval.coeffs()[::-1])(fmpq_poly([1, 1]))
+    positive = [c > 0 for c in on_half_line.numer().coeffs() if c]
+    return sum(a != b for a, b in pairwise(positive))

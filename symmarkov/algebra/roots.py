@@ -1,0 +1,189 @@
+"""Exact real roots of a rational function of one symbol, and the order of real constants."""
+
+from collections.abc import Iterable
+from functools import cmp_to_key
+from itertools import groupby, pairwise
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+from sympy import CRootOf, Expr, Interval, Poly, Rational, S, Set, Symbol
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.algebra.constants import constant_signs, eliminate_algebraic, minimal_polynomial
+from symmarkov.algebra.enclosures import enclosures, flint_polynomial, real_ends
+from symmarkov.algebra.evaluation import holds_at, value_at
+from symmarkov.algebra.field import Field
+from symmarkov.algebra.inequalities.claims import claim_of
+from symmarkov.algebra.inequalities.isolation import Root, isolate, simplest_between
+from symmarkov.algebra.inequalities.systems import can_factor
+from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.to_sympy import rational
+from symmarkov.errors import LimitExceeded, NoAnswer, quoted
+
+_ROOT_SYMBOL = Symbol("x")
+
+
+def real_roots(expr: Expr, symbol: Symbol, within: Set = S.Reals) -> list[Expr]:
+    """The distinct zeros in rising order: rationals, square roots, and else `CRootOf`s.
+
+    >>> from sympy.abc import x
+    >>> real_roots((2 * x - 1) * (x**2 - 2) / (x - 3), x, Interval(0, sp.oo))
+    [1/2, sqrt(2)]
+    """
+    factors = [factor for factor, power in quick_factors(expr)[1] if power > 0]
+    return _roots_within(factors, symbol, within)
+
+
+def break_points(exprs: Iterable[Expr], symbol: Symbol, within: Set = S.Reals) -> list[Expr]:
+    """The zeros and poles of all the expressions, in rising order. No sign changes elsewhere."""
+    factors = [factor for expr in exprs for factor, _ in quick_factors(expr)[1]]
+    return _roots_within(factors, symbol, within)
+
+
+def order(a: Expr, b: Expr) -> int:
+    """-1, 0 or 1 as the real constant `a` is below, at or above `b`."""
+    if a == b:
+        return 0
+    if a.is_infinite or b.is_infinite:
+        return 1 if a is S.Infinity or b is S.NegativeInfinity else -1
+    signs = constant_signs(a - b)
+    if len(signs) != 1:
+        raise LimitExceeded(f"{quoted(a)} and {quoted(b)} could not be put in order exactly.")
+    return min(signs)
+
+
+def rising(numbers: Iterable[Expr]) -> list[Expr]:
+    """The distinct values among some real constants, in rising order."""
+    key = cmp_to_key(order)
+    return [next(equal) for _, equal in groupby(sorted(dict.fromkeys(numbers), key=key), key)]
+
+
+def between(low: Expr, high: Expr) -> Rational:
+    """A simple rational strictly between two real constants, which may be infinite.
+
+    >>> between(sp.sqrt(2), Rational(3, 2)), between(S.Zero, sp.oo)
+    (10/7, 1)
+    """
+    if low is S.NegativeInfinity and order(high, S.Zero) > 0:
+        return S.Zero
+    low = high - 2 if low is S.NegativeInfinity else low
+    high = low + 2 if high is S.Infinity else high
+    for (_, left), (right, _) in zip(_ends(low), _ends(high), strict=False):
+        if left < right:
+            return _rational(simplest_between(left, right))
+    raise LimitExceeded(f"No number was found between {quoted(low)} and {quoted(high)}.")
+
+
+def sign_at(expr: Expr, symbol: Symbol, value: Expr) -> int:
+    """The sign of `expr` when `symbol` has that constant value."""
+    result = value_at(expr, {symbol: value})
+    if result is None:
+        raise NoAnswer(f"{quoted(expr)} has no value at {symbol} = {value}.")
+    return order(result, S.Zero)
+
+
+def contains(values: Set, number: Expr) -> bool:
+    """Whether a real constant is in a set made of intervals and points."""
+    if isinstance(values, sp.Union):
+        return any(contains(part, number) for part in values.args)
+    if isinstance(values, sp.FiniteSet):
+        return any(order(member, number) == 0 for member in values)
+    if isinstance(values, Interval):
+        above = order(number, values.start) >= bool(values.left_open)
+        return above and order(values.end, number) >= bool(values.right_open)
+    return values.contains(number) is S.true
+
+
+def solution_set(condition: Boolean, symbol: Symbol) -> Set:
+    """Where a condition on rational functions of one real symbol holds."""
+    exprs = (claim_of(relation).expr for relation in condition.atoms(Relational))
+    ends = [S.NegativeInfinity, *break_points(filter(_is_finite, exprs), symbol), S.Infinity]
+    parts = []
+    for low, high in pairwise(ends):
+        if low.is_finite and holds_at(condition, {symbol: low}):
+            parts.append(sp.FiniteSet(low))
+        if holds_at(condition, {symbol: between(low, high)}):
+            parts.append(Interval.open(low, high))
+    return sp.Union(*parts)
+
+
+def simplest_form(number: Expr) -> Expr:
+    """A real algebraic constant as a rational, a square root or one `CRootOf`, if shorter."""
+    forms = [tidy(number), number]
+    if not forms[0].is_Rational and (polynomial := minimal_polynomial(number)):
+        roots = map(_written, isolate([polynomial]))
+        nearest = [root for root in roots if 0 in constant_signs(root - number)]
+        if len(nearest) == 1 and (number.has(CRootOf) or not nearest[0].has(CRootOf)):
+            forms.insert(0, nearest[0])
+    return min(forms, key=lambda form: len(str(form)))
+
+
+def quick_factors(expr: Expr) -> tuple[Rational, list[tuple[Expr, int]]]:
+    """As `tidy.factors`, but it refuses what might take long."""
+    field = Field([expr])
+    element = field.rationalised(field.element(expr))
+    if not field.generators or not element:
+        return field.expression(element), []
+    if not (can_factor(element.numerator) and can_factor(element.denominator)):
+        raise LimitExceeded("A polynomial is too large to factor. Give more symbols values.")
+    return field.forms.irreducible(element.numerator, element.denominator)
+
+
+def _is_finite(expr: Expr) -> bool:
+    return not expr.has(S.Infinity, S.NegativeInfinity)
+
+
+def _roots_within(factors: Iterable[Expr], symbol: Symbol, within: Set) -> list[Expr]:
+    roots = (
+        root
+        for factor in dict.fromkeys(factors)
+        if symbol in factor.free_symbols
+        for root in _roots(factor, symbol)
+    )
+    return rising(root for root in roots if contains(within, root))
+
+
+def _roots(factor: Expr, symbol: Symbol) -> list[Expr]:
+    if factor.free_symbols == {symbol} and factor.is_polynomial(symbol):
+        polynomial = Poly(factor, symbol)
+        coefficients = polynomial.all_coeffs()
+        if all(c.is_Rational for c in coefficients):
+            return [_written(root) for root in isolate([flint_polynomial(polynomial)])]
+        if len(coefficients) == 2:
+            return [tidy(-coefficients[1] / coefficients[0])]
+        if len(coefficients) == 3:
+            a, b, c = coefficients
+            discriminant = tidy(b**2 - 4 * a * c)
+            sides = {-1: (), 0: (0,), 1: (-1, 1)}[order(discriminant, S.Zero)]
+            return [tidy((side * sp.sqrt(discriminant) - b) / (2 * a)) for side in sides]
+        if norm := eliminate_algebraic(factor, symbol):
+            roots = map(_written, isolate([norm]))
+            return [root for root in roots if sign_at(factor, symbol, root) == 0]
+    raise LimitExceeded(f"The roots of {quoted(factor)} in {symbol} cannot be found exactly.")
+
+
+def _written(root: Root) -> Expr:
+    coefficients = [int(c) for c in reversed(_primitive(root.polynomial))]
+    if len(coefficients) == 2:
+        return _rational(root.low)
+    if len(coefficients) == 3:
+        a, b, c = coefficients
+        return (-b + (2 * root.index - 1) * sp.sqrt(b**2 - 4 * a * c)) / sp.Integer(2 * a)
+    # The polynomial is irreducible, so sympy need not factor it and isolate its roots again.
+    return CRootOf._new(Poly(coefficients, _ROOT_SYMBOL), root.index)
+
+
+def _primitive(polynomial: fmpq_poly) -> list[fmpq]:
+    return (polynomial / polynomial.leading_coefficient()).numer().coeffs()
+
+
+def _rational(number: fmpq) -> Rational:
+    return rational(number.p, number.q)
+
+
+def _ends(number: Expr) -> Iterable[tuple[fmpq, fmpq]]:
+    """Ever closer bounds."""
+    if number.is_Rational:
+        return [(fmpq(number.p, number.q),) * 2] * 4
+    return filter(None, map(real_ends, enclosures(number)))
