@@ -7,7 +7,7 @@ from symmarkov.notation.tables.literals import read_literal
 from symmarkov.notation.tables.objects import read_object
 from symmarkov.notation.tables.sheets import Sheets, read_sheets
 from symmarkov.notation.tables.table import Hints, Table
-from symmarkov.notation.tables.text import plain, read_text_table
+from symmarkov.notation.tables.text import read_text_table
 
 __all__ = ["Table", "read_table"]
 
@@ -40,4 +40,4 @@ def read_table(
     if not isinstance(source, str):
         return read_object(source, hints)
     literal = read_literal(source)
-    return read_text_table(plain(source), hints) if literal is None else read_object(literal, hints)
+    return read_text_table(source, hints) if literal is None else read_object(literal, hints)

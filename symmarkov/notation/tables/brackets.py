@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from symmarkov.errors import InputError, quoted
-from symmarkov.notation.tables.cells import has_prose, is_crowded, is_number, unquoted
+from symmarkov.notation.tables.cells import is_caption, is_crowded, is_number, unquoted
 from symmarkov.notation.tables.framing import Frame, read_frame
 from symmarkov.notation.tables.lines import Lines
 from symmarkov.notation.tables.scanning import Group, groups, masked, split
@@ -45,6 +45,18 @@ def find_bracketed(text: str) -> Bracketed | None:
     return Bracketed(_numbered(rows), Frame(frame.before, frame.after, frame.turned != turned))
 
 
+def check_brackets(text: str) -> None:
+    if re.match(r"[\w.\s]*+\(?[\[{]", text):
+        for opening, closing in ("[]", "{}"):
+            if text.count(opening) != text.count(closing) and not re.search(
+                r"\[[^\[\]()]*\)", text
+            ):
+                raise InputError(
+                    f"it has {text.count(opening)} of {opening} and {text.count(closing)} of "
+                    f"{closing}. Close each bracket that is opened."
+                )
+
+
 def _is_list(text: str, group: Group) -> bool:
     """Whether the brackets hold several entries, and not just a part of one formula."""
     opening, before = text[group.start], text[max(group.start - 90, 0) : group.start]
@@ -65,7 +77,7 @@ def _is_list(text: str, group: Group) -> bool:
 def _has_entries(text: str) -> bool:
     """Whether text beside the brackets belongs to a larger table, of which they are one cell."""
     lines = [line for line in text.strip().rstrip(".,; ").split("\n") if line.strip()]
-    others = [line for line in lines if not has_prose(line) and "=" not in line]
+    others = [line for line in lines if not is_caption(line) and "=" not in line]
     return len(others) > 1 or any(is_crowded(line.strip()) for line in others)
 
 

@@ -13,7 +13,7 @@ _NUMBER = re.compile(rf"[+-]?(?:{_DECIMAL}(?: ?/ ?{_DECIMAL})?|[¼-¾⅐-⅞]) ?
 _WHOLE = re.compile(r"[+-]?\d{1,18}(?:\.0+)?")
 _NAME = re.compile(r"[^\W\d_¼-¾⅐-⅞²³¹⁰-₉]+")
 _TWO_NUMBERS = re.compile(r"(?<![\w^.])[\d.¼-¾⅐-⅞]++%?\s+[+-]?\.?[\d¼-¾⅐-⅞]")
-_OPERATION = re.compile(r"^[+-]|[*^]|[\w)]\s*[+/]\s*[\w(]|[\d)]\s*-\s*[^\W\d]|\\")
+_OPERATION = re.compile(r"^[+-]|[*^]|[\w)]\s*[+/]\s*[\w(]|[\d)]\s*-\s*[^\W\d]|\\|\w\(\d")
 _MATHEMATICAL_WORDS = re.compile(
     r"alpha|beta|gamma|delta|(var)?epsilon|eps|zeta|eta|(var)?theta|iota|kappa|lambda|lamda|lam"
     r"|mu|nu|xi|pi|rho|sigma|tau|upsilon|(var)?phi|chi|psi|omega"
@@ -78,6 +78,11 @@ def has_prose(text: str) -> bool:
     return any(len(name) > 2 and _is_word(name) for name in names_in(text))
 
 
+def is_caption(text: str) -> bool:
+    """Whether it is a line of prose, and not a row: a label and some numbers."""
+    return has_prose(text) and not re.search(r"\d%?[\s,;|]++[-+]?\.?\d|^\S+\s+[\d.]+[./]\d+$", text)
+
+
 def _is_word(name: str) -> bool:
     if _MATHEMATICAL_WORDS.fullmatch(name.lower()):
         return False
@@ -108,6 +113,15 @@ def approximate(cell: str) -> float | None:
         return float(top) / float(bottom or 1) / (100 if cell.endswith("%") else 1)
     except (ValueError, ZeroDivisionError):
         return None
+
+
+def are_distributions(rows: list[list[str]]) -> bool:
+    """Whether each row is of numbers that sum to about 1."""
+    for row in rows:
+        sizes = [approximate(cell) for cell in row]
+        if None in sizes or not abs(sum(filter(None, sizes)) - 1) < 0.02:
+            return False
+    return True
 
 
 def unquoted(cell: str) -> str:

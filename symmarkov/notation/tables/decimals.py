@@ -43,6 +43,19 @@ def decimal_style(cells: Iterable[str], decimal_comma: bool) -> Callable[[str], 
     return _from_decimal_point
 
 
+def refuse_doubtful_points(lines: list[str]) -> None:
+    """Where semicolons part the cells, `1.250` beside whole numbers may well mean 1250."""
+    if len(lines) < 2 or not all(";" in line.rstrip("; ") for line in lines[-2:]):
+        return
+    cells = {cell.strip() for line in lines for cell in line.split(";")}
+    points = sorted(cell for cell in cells if _POINT.search(cell) or _COMMA.search(cell))
+    if points and all(_POINT_GROUPS.fullmatch(cell) and "," not in cell for cell in points):
+        raise InputError(
+            f"{quoted(points[0])} has two readings, {points[0].replace('.', '')} and {points[0]}. "
+            f"Use --decimal-comma for the first, or write {points[0]}0 for the second."
+        )
+
+
 def _has_comma_in_number(cell: str) -> bool:
     return _COMMA.search(masked(cell) if _ARGUMENTS.search(cell) else cell) is not None
 
@@ -51,11 +64,7 @@ def _refuse_two_styles(commas: list[str], points: list[str]) -> None:
     for cell in commas:
         if re.search(r",\d+[.,]\d|\.\d+,\d", cell) and not _POINT_GROUPS.fullmatch(cell):
             raise InputError(f"{quoted(cell)} is not one number. Put a separator between entries.")
-    grouped = any("." in cell or cell.count(",") for cell in commas) and all(
-        map(_POINT_GROUPS.fullmatch, points)
-    )
-    if points and not grouped:
-        point = next(cell for cell in points if not _POINT_GROUPS.fullmatch(cell))
+    if point := next((cell for cell in points if not _POINT_GROUPS.fullmatch(cell)), None):
         raise InputError(
             f"{quoted(commas[0])} has a decimal comma and {quoted(point)} a decimal point. "
             "Use one of them throughout."

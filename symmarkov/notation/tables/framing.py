@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from symmarkov.errors import InputError, quoted
-from symmarkov.notation.tables.cells import has_prose, is_rest
+from symmarkov.notation.tables.cells import has_prose, is_caption, is_rest
 from symmarkov.notation.tables.decimals import decimal_style
 from symmarkov.notation.tables.scanning import masked
 from symmarkov.notation.tables.table import Table
@@ -37,9 +37,9 @@ def read_frame(before: str, after: str) -> Frame:
     before = " ".join(line for line in before.split("\n") if not _is_title(line))
     before = re.split(r"=|<-|:|≈", before)[-1].strip().rstrip("*·×").strip()
     after = " ".join(
-        line for k, line in enumerate(after.split("\n")) if not (k and has_prose(line))
+        line for k, line in enumerate(after.split("\n")) if not (k and is_caption(line))
     )
-    after = after.strip().rstrip(".,; ")
+    after = after.strip().rstrip(".,;: ")
     turned = _TRANSPOSE.match(after)
     after = after[turned.end() if turned else 0 :].strip()
     if before and not _is_factor(before.removeprefix("-") or "1"):
@@ -58,7 +58,7 @@ def _is_title(line: str) -> bool:
     ends_in_word = has_prose(" ".join(line.split()[-1:])) or re.search(
         r"\b(?:is|[A-Z]|\d{4})\W*$", line
     )
-    return has_prose(line) and bool(ends_in_word) and not re.search(r"=|<-|:", line)
+    return is_caption(line) and bool(ends_in_word) and not re.search(r"=|<-|:", line)
 
 
 def _is_factor(text: str) -> bool:

@@ -7,11 +7,10 @@ edges, words above numbers, and last the shape that the caller expects.
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from symmarkov.errors import InputError, quoted
 from symmarkov.notation.tables.cells import (
-    approximate,
+    are_distributions,
     is_blank,
     is_name,
     is_number,
@@ -21,6 +20,7 @@ from symmarkov.notation.tables.cells import (
     is_wordy,
     names_in,
 )
+from symmarkov.notation.tables.spelling import are_alike, count_up
 from symmarkov.notation.tables.table import Hints
 
 Cells = Sequence[str]
@@ -40,26 +40,20 @@ def find_headings(rows: list[list[str]], hints: Hints) -> tuple[bool, bool]:
     return False, False
 
 
-def loose(label: str) -> str:
-    """A label without what may differ between a row and its column: `To X1` is `from 1.0`."""
-    label = re.sub(r"^(?:from|to)[ _:]+", "", label.casefold())
-    label = re.sub(r"^x(?=\d)", "", label)
-    return re.sub(r"(?<=\d)\.0+$", "", label).replace(" ", ".")
-
-
 def _has_both(rows: list[list[str]], hints: Hints) -> bool:
     corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
     body = [row[1:] for row in rows[1:]]
+    if len(rows) == 2 == len(rows[0]) and top != side and is_blank(corner) and is_blank(body[0][0]):
+        return False
     if all(map(is_wordy, top)) and all(map(is_wordy, side)) and not _is_entry(corner, body):
         return True
     if not (_are_distinct(top) and _are_distinct(side)):
         return _is_spoilt_heading(corner, top, side)
-    shared = len({*map(loose, top)} & {*map(loose, side)})
-    alike = 2 * shared > min(len(top), len(side))
+    alike = are_alike(top, side)
     if is_blank(corner):
         return _follow_empty_corner(rows, alike, hints)
     if is_number(corner):
-        return top == side and _count_up(top) and _are_distributions(body) and len(top) > 1
+        return top == side and count_up(top) and are_distributions(body) and len(top) > 1
     if _is_entry(corner, body):
         return False
     if alike and not is_wordy(corner) and is_name(corner) and not _are_numbers(body):
@@ -81,10 +75,10 @@ def _follow_empty_corner(rows: list[list[str]], alike: bool, hints: Hints) -> bo
     """An empty corner comes with labels, but also with an empty diagonal or with empty zeros."""
     top, side = rows[0][1:], [row[0] for row in rows[1:]]
     square = len(top) == len(side)
-    if square and _are_distributions(rows):
+    if square and are_distributions(rows):
         return False
     if square and all(is_blank(row[i]) for i, row in enumerate(rows)):
-        return alike and (_count_up(top) or _settle_by_shape(rows, hints))
+        return alike and (count_up(top) or _settle_by_shape(rows, hints))
     if alike:
         return True
     if square and hints.fit(len(rows), len(rows)) and (hints.square or hints.shape):
@@ -130,7 +124,7 @@ def _is_heading(
     if not expected or not hints.fit(*without):
         return any(map(is_wordy, edge)) and _are_numbers(body)
     if all(map(is_whole, edge)) and not all(cell in hints.labels for cell in edge):
-        return _count_up(edge) or _are_distributions(body)
+        return count_up(edge) or are_distributions(body)
     return True
 
 
@@ -153,20 +147,5 @@ def _is_compound(cell: str) -> bool:
     )
 
 
-def _count_up(cells: Cells) -> bool:
-    if not all(map(is_whole, cells)):
-        return False
-    numbers = [int(cell.partition(".")[0]) for cell in cells]
-    return numbers[0] in (0, 1) and all(b == a + 1 for a, b in pairwise(numbers))
-
-
 def _are_numbers(rows: list[list[str]]) -> bool:
     return all(map(is_plain_value, {cell for row in rows for cell in row}))
-
-
-def _are_distributions(rows: list[list[str]]) -> bool:
-    for row in rows:
-        sizes = [approximate(cell) for cell in row]
-        if None in sizes or not abs(sum(filter(None, sizes)) - 1) < 0.02:
-            return False
-    return True

@@ -15,6 +15,8 @@ _ENVIRONMENT = re.compile(
 )
 _COMMAND = re.compile(r"\\(?:[kb]?bordermatrix|p?matrix)\s*(?=\{)")
 _ROW_END = re.compile(r"\\\\\*?(?:\s*\[[-\d. ]+[a-z]{2}\])?|\\cr\b|\\tabularnewline\b")
+# A percent sign that ends a cell of digits was meant as one, though TeX would not take it so.
+_COMMENT = re.compile(r"(?m)(?<![\d\\])(?:(?<!\d )%|%(?! *(?:&|\\|$))).*|(?<=\\\\)%.*")
 _DECORATION = re.compile(
     rf"\\begin\{{block\}}{_BRACED}|\\end\{{block\}}"
     rf"|\\(?:[hv]?phantom|[hv]space\*?|c(?:line|midrule(?:\(\w+\))?)|noalign|label|tag|caption"
@@ -54,7 +56,7 @@ def find_latex(text: str) -> tuple[Grid, Frame] | None:
     """The cells of the LaTeX matrix in the text, and what stands around it."""
     if "\\" not in text:
         return None
-    text = _DECORATION.sub(" ", re.sub(r"(?m)(?:^|(?<=\\\\)|(?<=[^\d\\] )|(?<=\}))%.*", "", text))
+    text = _DECORATION.sub(" ", _COMMENT.sub("", text))
     text = _outside_boxes(text)
     blocks, start, end = _blocks(text)
     if not blocks:
@@ -64,6 +66,13 @@ def find_latex(text: str) -> tuple[Grid, Frame] | None:
     if opening and closing:
         before, after = before.removesuffix(opening[0]), after[closing.end() :]
     return _joined(blocks), read_frame(before, after)
+
+
+def without_layout(text: str) -> str:
+    r"""Text without dollar signs, spacing commands, and the `\left` and `\right` of brackets."""
+    if "\\" not in text and not text.lstrip().startswith("$"):
+        return text
+    return re.sub(r"\\(?:left|right)\s*(?=[()\[\]])", "", _DECORATION.sub(" ", text))
 
 
 def _outside_boxes(text: str) -> str:

@@ -1,9 +1,10 @@
 """The ways in which lines of text may be cut into cells, likeliest first."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import takewhile
 
-from symmarkov.notation.tables.cells import has_prose, is_number, is_plain_value, unquoted
+from symmarkov.notation.tables.cells import is_caption, is_number, is_plain_value, unquoted
 from symmarkov.notation.tables.scanning import masked, split
 from symmarkov.notation.tables.table import Grid, Line
 
@@ -18,48 +19,67 @@ _TITLE_WORDS = re.compile(
     r"|[:=]$",
     re.I,
 )
+_LABELLED_ROW = re.compile(r"\s*+([^:,;|\t\[]++)(?::\s*+(?![,;|])\[?|(?<=\s)\[)([^:\[\]]*+)\]?[\s,;]*")
+_MARKUP = re.compile(r"\*\*(.+)\*\*|\$([^$]+)\$")
 
 
 def cuts(lines: Lines) -> Iterator[Grid]:
     """Each grid that the lines could stand for."""
-    outside = [masked(line) for _, line in lines if not _is_prose(line)] or [""]
+    rows = {number: _LABELLED_ROW.fullmatch(line) for number, line in lines[1:]}
+    if rows and all(rows.values()):
+        yield from _cuts_after_labels(lines)
+    else:
+        yield from _cuts(lines)
+
+
+def _cuts_after_labels(lines: Lines) -> Iterator[Grid]:
+    """Rows such as `rain: .5, .5` or `rain [.5 .5]`."""
+    rows = {number: _LABELLED_ROW.fullmatch(line) for number, line in lines}
+    labels = {number: [unquoted(row[1])] for number, row in rows.items() if row and row[2].strip()}
+    rests = [(n, row[2] if (row := rows[n]) and n in labels else line) for n, line in lines]
+    for grid in _cuts(rests):
+        yield [Line(number, labels.get(number, []) + cells) for number, cells in grid]
+
+
+def _cuts(lines: Lines) -> Iterator[Grid]:
+    outside = [masked(line) for _, line in lines if not _is_title(line)] or [""]
 
     def mostly(mark: str) -> bool:
-        return 2 * sum(mark in line for line in outside) > len(outside) - (len(outside) > 1)
+        return 2 * sum(mark in line for line in outside) >= len(outside)
 
     if mostly("\t"):
-        yield _cut(lines, lambda line: split(line, "\t"))
-    for mark in "&|;":
-        if mostly(mark):
-            yield _cut(lines, lambda line, mark=mark: _between(line, mark))  # type: ignore[misc]
-    if not mostly(","):
-        yield from _cuts_at_spaces(lines)
-    elif _has_decimal_commas(outside):
-        yield from _cuts_at_spaces(lines)
-        yield _cut(lines, lambda line: split(line, ","))
-    else:
-        yield _cut(lines, lambda line: split(line, ","))
+        yield _cut(lines, "\t")
+    if mostly("|"):
+        yield _cut(
+            [(n, re.sub(r"^\s*\||(?<!\\)\|\s*$", "", line)) for n, line in lines], r"(?<!\\)\|"
+        )
+    if mostly(";"):
+        yield _cut(lines, ";")
+    elif mostly("&") and not mostly(",") and not mostly("\t") and all(" & " in x for x in outside):
+        yield _cut(lines, "&")
+    elif mostly(",") and not _has_decimal_commas(outside):
+        yield _cut(lines, ",")
         if not any("." in line for line in outside):
-            yield _cut(lines, lambda line: split(line, r",\s"))
+            yield _cut(lines, r",\s")
+    else:
         yield from _cuts_at_spaces(lines)
+        if mostly(",") and not any(re.search(r"\d\s+\d", line) for line in outside):
+            yield _cut(lines, ",")
 
 
-def _cut(lines: Lines, cells_of: Callable[[str], list[str]]) -> Grid:
-    return [Line(number, [unquoted(cell) for cell in cells_of(line)]) for number, line in lines]
+def _cut(lines: Lines, separator: str) -> Grid:
+    return [Line(number, [*map(_cell, split(line, separator))]) for number, line in lines]
 
 
-def _between(line: str, mark: str) -> list[str]:
-    if mark == "|":
-        line = re.sub(r"^\s*\||(?<!\\)\|\s*$", "", line)
-    return split(line, rf"(?<!\\){re.escape(mark)}")
+def _cell(text: str) -> str:
+    cell = unquoted(text)
+    if cell[:1] in ("*", "$") and (markup := _MARKUP.fullmatch(cell)):
+        return markup[1] or markup[2]
+    return cell
 
 
-def _is_prose(line: str) -> bool:
-    return (
-        not re.search(r"[\t;|&]|,\S", line)
-        and has_prose(line)
-        and not any(map(is_number, line.replace(",", " ").split()))
-    )
+def _is_title(line: str) -> bool:
+    return not re.search(r"[\t;|]|,\S|, +[\d.]+(?:,|$)", line) and is_caption(line)
 
 
 def _has_decimal_commas(lines: list[str]) -> bool:
@@ -71,26 +91,58 @@ def _has_decimal_commas(lines: list[str]) -> bool:
 
 
 def _cuts_at_spaces(lines: Lines) -> Iterator[Grid]:
-    lines = _without_titles(
-        [(number, line.replace("|", " ").rstrip("\\ ")) for number, line in lines]
-    )
-    if any(re.search(r"\S(?:\s\s|\t)\s*\S", line) for _, line in lines):
-        yield _cut(lines, lambda line: split(line.strip(), _GAP))
-    yield _cut(lines, lambda line: split(line.strip(), _SPACE))
-    yield _cut(lines, lambda line: split(line.strip(), r"\s+"))
+    lines = without_titles([(n, line.replace("|", " ").rstrip("\\ \t")) for n, line in lines])
+    stripped = [(number, line.strip()) for number, line in lines]
+    if any(re.search(_GAP, line) for _, line in stripped):
+        yield _cut(stripped, _GAP)
+    yield _cut(stripped, _SPACE)
+    words = _cut(stripped, r"\s+")
+    yield words
+    yield from _cuts_with_long_labels(words)
+    yield from _cuts_at_gutters(lines)
 
 
-def _without_titles(lines: Lines) -> Lines:
+def without_titles(lines: Lines) -> Lines:
     """Spaces would cut a title into cells, which could pass for a header."""
+    firsts = {word for _, line in lines for word in line.split()[:1]}
 
     def is_title(line: str) -> bool:
         words = line.split()
-        entries = sum(map(is_plain_value, words))
-        return (
-            bool(_TITLE_WORDS.search(line.strip()))
-            and 2 * entries < len(words)
-            and (not re.search(r"\S\s\s+\S", line) and not is_number(words[-1]))
-        )
+        if not _TITLE_WORDS.search(line.strip()) or firsts.intersection(words[1:]):
+            return False
+        is_sentence = len(words) == 1 or is_caption(line) or words[-1] in "=:"
+        return is_sentence and not re.search(r"\S\s\s+\S|->|→", line) and not is_number(words[-1])
 
-    kept = [i for i, (_, line) in enumerate(lines) if not is_title(line)]
-    return lines[kept[0] : kept[-1] + 1] if kept else lines
+    start = sum(1 for _ in takewhile(is_title, (line for _, line in lines)))
+    end = sum(1 for _ in takewhile(is_title, (line for _, line in reversed(lines))))
+    return lines[start : len(lines) - end] or lines
+
+
+def _cuts_with_long_labels(words: Grid) -> Iterator[Grid]:
+    """Labels of several words: each row ends in its numbers, and the header repeats the labels."""
+    header, body = words[0], words[1:]
+    counts = [sum(1 for _ in takewhile(is_plain_value, reversed(line.cells))) for line in body]
+    for count in (min(counts, default=0), min(counts, default=0) - 1):
+        if count < 1 or all(len(line.cells) <= count + 1 for line in body):
+            continue
+        rows = [Line(n, [" ".join(cells[:-count]), *cells[-count:]]) for n, cells in body]
+        labels = sorted((re.escape(row.cells[0]) for row in rows if row.cells[0]), key=len)
+        top = re.findall(
+            "|".join([*(f"{x}(?!\\S)" for x in labels[::-1]), r"\S+"]), " ".join(header.cells)
+        )
+        if {row.cells[0] for row in rows} <= set(top):
+            yield [Line(header.number, top), *rows]
+
+
+def _cuts_at_gutters(lines: Lines) -> Iterator[Grid]:
+    """Columns that are lined up under a header, with nothing written for some zeros."""
+    ink = {k for _, line in lines for k, letter in enumerate(line) if letter != " "}
+    shadow = "".join("x" if k in ink else " " for k in range(max(ink, default=0) + 1))
+    spans = [column.span() for column in re.finditer(r"x+(?: x+)*", shadow)]
+    grid = [Line(number, [_cell(line[a:b]) for a, b in spans]) for number, line in lines]
+    # A row that is only short at its end may have lost an entry anywhere.
+    has_hole = any(
+        re.search(r"ox", "".join("x" if c else "o" for c in row.cells)) for row in grid[1:]
+    )
+    if has_hole and len(spans) > 2 and not grid[0].cells[0] and all(grid[0].cells[1:]):
+        yield grid

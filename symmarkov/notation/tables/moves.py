@@ -12,6 +12,7 @@ from symmarkov.notation.tables.scanning import masked, split
 from symmarkov.notation.tables.table import Grid, Hints, Line, Table
 
 ARROW = re.compile(r"--?>|=>|[→⟶⇒➔➝➜↦]|\\(?:to|rightarrow|longrightarrow)\b")
+_BULLET = re.compile(r"^\s*(?:[-*•]|\d+[.)])\s+(?=[^-=→\s])")
 _ROLE = r"(?:state|node|status|rating|id)?"
 _FROM = re.compile(rf"{_ROLE}(?:from|source|src|origin|start|current|previous|prev|old){_ROLE}|i")
 _TO = re.compile(rf"{_ROLE}(?:to|target|dst|dest|destination|end|next|new){_ROLE}|j")
@@ -45,7 +46,7 @@ def read_arrows(lines: Iterable[tuple[int, str]], hints: Hints) -> Table:
     grid = [
         Line(number, _arrow_cells(number, move.strip().rstrip(",")))
         for number, line in lines
-        for move in split(split(line, r"\s#")[0], ";")
+        for move in split(_BULLET.sub("", line), ";")
         if move.strip()
     ]
     return _table_of_lines(grid, hints)
@@ -107,15 +108,18 @@ def edge_columns(header: list[str]) -> tuple[int, int, int] | None:
 
 
 def _is_labelled_matrix(grid: Grid) -> bool:
-    """States may be called `start` and `end`; then they head the rows too, or numbers follow."""
+    """States may be called `start` and `end`; then they head the rows too, or a square follows."""
     header, body = grid[0].cells, grid[1:]
-    if body and not all(map(is_whole, header[1:])):
-        side = [line.cells[0] for line in body]
-        if len(set(side)) == len(side) and set(side) <= set(header[1:]):
-            return True
-    return not all(
-        is_whole(cell) or not is_plain_value(cell) for line in body for cell in line.cells[:2]
-    ) and all(is_plain_value(cell) for line in body for cell in line.cells)
+    if not body or any(map(is_plain_value, header[1:])):
+        return False
+    side = [line.cells[0] for line in body]
+    if len(set(side)) == len(side) and set(side) <= set(header[1:]):
+        return True
+    return (
+        len(body) == len(header)
+        and all(is_plain_value(cell) for line in body for cell in line.cells)
+        and not all(is_whole(cell) for line in body for cell in line.cells[:2])
+    )
 
 
 def _look_like_moves(lines: Grid, hints: Hints) -> bool:

@@ -6,82 +6,131 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from symmarkov.errors import InputError
-from symmarkov.notation.tables.brackets import find_bracketed
+from symmarkov.notation.tables.brackets import check_brackets, find_bracketed
+from symmarkov.notation.tables.cells import is_crowded
+from symmarkov.notation.tables.decimals import refuse_doubtful_points
+from symmarkov.notation.tables.framing import Frame, read_frame
 from symmarkov.notation.tables.grids import read_grid
-from symmarkov.notation.tables.latex import find_latex
-from symmarkov.notation.tables.lines import Lines, cuts
+from symmarkov.notation.tables.latex import find_latex, without_layout
+from symmarkov.notation.tables.lines import Lines, cuts, without_titles
 from symmarkov.notation.tables.moves import ARROW, read_arrows
 from symmarkov.notation.tables.scanning import masked, split
 from symmarkov.notation.tables.table import Grid, Hints, Table
 
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad\u202a-\u202e\x1a]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad\u202a-\u202e]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
+_THOUSANDS = re.compile(r"(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d))")
 _MINUS = re.compile("[−–‐‑‒﹣－]")
-_COMMENT = re.compile(r"\s*(?:#(?:\s|$|#)|%|//)")
-_RULE = re.compile(r"(?=.*(?:[-=]{3}|[─━═]|:-|-:))[-=\s|+:\u2500-\u257f]*")
-_NAME = re.compile(r"^ *[^\W\d]\w* *= *(?=\S)")
+# A lone # or % in the corner of a header starts no comment.
+_COMMENT = re.compile(r"\s*+(?:(?:#(?=[\s#]|$)|%|//)(?! ?[|,;\t]|  )|```|sep=.$)")
+_LATE_COMMENT = re.compile(
+    r"(?<=\S) ++(?:#(?= [^|])|%(?= ?[A-Za-z]{3}[\w ]*$)|//(?= ?[A-Za-z]{3}))"
+)
+_RULE = re.compile(
+    r"(?=.*(?:[-=]{3}|[─━═]|:-|-:))[-=\s|+:\u2500-\u257f]*|\[\d+ rows x \d+ columns\]"
+)
+# `P = ` before a row, and the `[1]` with which R starts a vector.
+_NAME = re.compile(r"^ *+(?:[^\W\d]\w*+ *+= *+(?=[^\s,;]++[\s,;]++[^\s,;])|\[1\] +(?=\d))")
+_SCALE = re.compile(r"\s*[\d.]+e[-+]\d+ \*\s*")
 _DRAWING = str.maketrans(dict.fromkeys("⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠", " ") | dict.fromkeys("│┃║┆", "|"))
-
-
-def read_text_table(text: str, hints: Hints) -> Table:
-    """Text is moves with arrows, LaTeX, rows in brackets, or else lines of cells."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip() and not _COMMENT.match(line) and not _RULE.fullmatch(line)
-    ]
-    if _are_arrows(lines):
-        return read_arrows(lines, hints)
-    if latex := find_latex(text):
-        return latex[1].around(read_grid(latex[0], hints))
-    if bracketed := find_bracketed("\n".join(line for _, line in lines)):
-        rows, frame = bracketed
-        if frame.turned and hints.shape:
-            hints = replace(hints, shape=hints.shape[::-1])
-        return frame.around(_best_reading(cuts(rows), hints))
-    return _best_reading(_grids(_without_drawing(lines)), hints)
-
-
-def _are_arrows(lines: Lines) -> bool:
-    """Whether most lines have an arrow. One in a corner cell or in a title does not count."""
-    count = sum(bool(ARROW.search(line) and ARROW.search(masked(line))) for _, line in lines)
-    return 2 * count >= len(lines) > 0 and not any("\\begin" in line for _, line in lines)
-
-
-def _without_drawing(lines: Lines) -> Lines:
-    """The lines without the matrix's name, and without brackets and frames drawn by characters."""
-    bare = [(n, _NAME.sub("", line).translate(_DRAWING)) for n, line in lines]
-    return [(number, line) for number, line in bare if line.strip()]
 
 
 def plain(text: str) -> str:
     """Text with ordinary spaces, minus signs and line ends, and nothing invisible."""
-    text = re.sub(r"\r+\n|[\r\x85\u2028\u2029]", "\n", text)
+    text = re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", text)
     if text.isascii():
-        return text.replace("\x1a", "")
+        return text
+    if "\n" in text.strip() and (";" in text or "\t" in text):
+        text = _THOUSANDS.sub("'", text)
     text = _MINUS.sub("-", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
     return unicodedata.normalize("NFC", text)
 
 
+def read_text_table(text: str, hints: Hints) -> Table:
+    """Text is LaTeX, moves with arrows, rows in brackets, or else lines of cells."""
+    text = plain(text)
+    if latex := find_latex(text):
+        return latex[1].around(read_grid(latex[0], hints))
+    lines = _significant_lines(text)
+    if _are_arrows(lines):
+        return read_arrows(without_titles(lines), hints)
+    bracketed = find_bracketed(without_layout(_joined(lines)))
+    if bracketed is None and (unnamed := [(n, _NAME.sub("", line)) for n, line in lines]) != lines:
+        lines, bracketed = unnamed, find_bracketed(_joined(unnamed))
+    if bracketed:
+        rows, frame = bracketed
+        if frame.turned and hints.shape:
+            hints = replace(hints, shape=hints.shape[::-1])
+        return frame.around(_best_reading(cuts(rows), hints))
+    check_brackets(_joined(lines))
+    lines, frame = _without_scale(_without_drawing(lines))
+    if not hints.decimal_comma:
+        refuse_doubtful_points([line for _, line in lines])
+    return frame.around(_best_reading(_grids(lines), hints))
+
+
+def _significant_lines(text: str) -> Lines:
+    lines = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip() and not _COMMENT.match(line) and not _RULE.fullmatch(line):
+            comment = _LATE_COMMENT.search(line) and _LATE_COMMENT.search(masked(line))
+            lines.append((number, line[: comment.start()] if comment else line))
+    if not lines:
+        raise InputError("there are no entries. Give the matrix row by row.")
+    return lines
+
+
+def _joined(lines: Lines) -> str:
+    return "\n".join(line for _, line in lines)
+
+
+def _are_arrows(lines: Lines) -> bool:
+    """Whether most lines have an arrow. One in a corner cell or in a title does not count."""
+    sample = [line for _, line in lines[:100]]
+    count = sum(bool(ARROW.search(line) and ARROW.search(masked(line))) for line in sample)
+    return 2 * count >= len(sample)
+
+
+def _without_drawing(lines: Lines) -> Lines:
+    """The lines without the brackets and frames that are drawn with characters."""
+    bare = [(n, line if line.isascii() else line.translate(_DRAWING)) for n, line in lines]
+    return [(number, line) for number, line in bare if line.strip()] or lines
+
+
+def _without_scale(lines: Lines) -> tuple[Lines, Frame]:
+    """MATLAB prints a common factor above a matrix, as `1.0e+03 *`."""
+    k = lines[0][1].rstrip().endswith("=")
+    if len(lines) > k + 1 and _SCALE.fullmatch(lines[k][1]):
+        return lines[k + 1 :], read_frame(lines[k][1], "")
+    return lines, Frame()
+
+
 def _grids(lines: Lines) -> Iterator[Grid]:
     yield from cuts(lines)
-    if any(";" in line for _, line in lines):
-        rows = [(n, row) for n, line in lines for row in split(line, ";") if row.strip()]
-        yield from cuts(rows)
+    # Semicolons may also end the rows.
+    pieces = [[(n, row) for row in split(line, ";") if row.strip()] for n, line in lines]
+    if any(";" in line for _, line in lines) and (len(lines) == 1 or max(map(len, pieces)) == 1):
+        yield from cuts([row for rows in pieces for row in rows] or lines)
 
 
 def _best_reading(grids: Iterable[Grid], hints: Hints) -> Table:
-    """The first grid that makes a table of the expected shape, or else the first to make one."""
-    first: Table | InputError | None = None
+    """The first grid that makes a table of the expected shape; else the fault of the likeliest."""
+    failures: list[tuple[bool, Table | InputError]] = []
     for grid in grids:
         try:
             table = read_grid(grid, hints)
         except InputError as error:
-            first = first or error
+            failures.append((_is_uncut(grid), error))
             continue
-        if hints.fit(*table.shape) or (table.row_labels and table.column_labels):
+        is_whole = not failures or table.width > 1 or len(table.rows) > 1
+        if is_whole and (hints.fit(*table.shape) or (table.row_labels and table.column_labels)):
             return table
-        first = first or table
-    if isinstance(first, Table):
-        return first
-    raise first or InputError("There are no entries. Give the matrix row by row.")
+        failures.append((_is_uncut(grid), table))
+    likeliest = min(failures, key=lambda failure: failure[0])[1]
+    if isinstance(likeliest, InputError):
+        raise likeliest
+    return likeliest
+
+
+def _is_uncut(grid: Grid) -> bool:
+    return any(is_crowded(cell) for line in grid[:20] for cell in line.cells[:20])

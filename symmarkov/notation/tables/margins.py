@@ -1,0 +1,149 @@
+"""What surrounds a table on a sheet: titles, footnotes, names of axes, empty columns, totals."""
+
+import re
+
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.tables.cells import (
+    approximate,
+    are_distributions,
+    is_caption,
+    is_number,
+    is_wordy,
+)
+from symmarkov.notation.tables.spelling import are_alike, count_up, loose
+from symmarkov.notation.tables.table import Grid, Hints, Line
+
+_TOTAL = re.compile(
+    r"(?:(?:row|column|col|grand|check)[ _.]?)?(?:totals?|sums?)|all|check|[σ∑]"
+    r"|gesamt|summe|somme|summ?a|somm?a|totale|totaal|razem|итого|всего|сумма|合[计計]"
+)
+_AXIS = re.compile(r"(?:from|to)(?: \w+)?:?", re.I)
+_MARGIN_LINES, _MARGIN_COLUMNS = 30, 6
+
+
+def without_margins(grid: Grid) -> Grid:
+    """The table alone. Nothing is cut off that could be a row or a column of entries."""
+    grid = [line for line in grid if any(line.cells)]
+    if not grid:
+        raise InputError("there are no entries. Give the matrix row by row.")
+    if all(len(line.cells) == len(grid) and not line.cells[i] for i, line in enumerate(grid)):
+        return grid  # rates with an empty diagonal, among which a word may stand alone
+    return _without_empty_columns(_without_captions(_from_corner(grid)))
+
+
+def _from_corner(grid: Grid) -> Grid:
+    """The grid from the cell where a row of words meets a column of the same words."""
+    for k, header in enumerate(grid[:_MARGIN_LINES]):
+        for c, corner in enumerate(header.cells[:_MARGIN_COLUMNS]):
+            top = [cell for cell in header.cells[c + 1 :] if cell]
+            if is_number(corner) or len(top) < 2 or any(map(is_number, top)):
+                continue
+            left, side = ([_cell(line, j) for line in grid[k + 1 :]] for j in (c - 1, c))
+            if are_alike(top, [cell for cell in side if cell], least=2) and _is_margin(left, c):
+                return [
+                    Line(line.number, line.cells[c:]) for line in grid[k:] if any(line.cells[c:])
+                ]
+        if sum(map(is_number, header.cells)) > 1:
+            break
+    return grid
+
+
+def _cell(line: Line, j: int) -> str:
+    return line.cells[j] if 0 <= j < len(line.cells) else ""
+
+
+def _is_margin(column: list[str], c: int) -> bool:
+    filled = [cell for cell in column if cell]
+    return c == 0 or not any(map(is_number, filled)) or count_up(filled)
+
+
+def _without_captions(grid: Grid) -> Grid:
+    full = [i for i, line in enumerate(grid) if not _is_title(line)]
+    if not full:
+        return grid
+    header, body = grid[full[0]], grid[full[0] + 1 :]
+    labels = {loose(cell) for cell in header.cells if cell and not is_number(cell)}
+    if labels and body and loose(body[0].cells[0]) in labels:
+        # Under labelled rows, a cell that is alone on its line is a label or else a remark.
+        while len(filled := _filled(body[-1])) == 1 and loose(filled[0]) not in labels:
+            if filled[0] != body[-1].cells[0]:
+                break
+            body.pop()
+    while body and _is_footnote(body[-1], (body[-2:-1] or [header])[0], labels):
+        body.pop()
+    # pandas gives the name of the index a line of its own, under the header.
+    if len(body) > 1 and _filled(body[0]) == body[0].cells[:1] and is_wordy(body[0].cells[0]):
+        body = body if loose(body[0].cells[0]) in labels else body[1:]
+    return [header, *body]
+
+
+def _filled(line: Line) -> list[str]:
+    return [cell for cell in line.cells if cell]
+
+
+def _is_title(line: Line) -> bool:
+    filled = _filled(line)
+    if all(map(_AXIS.fullmatch, filled)):
+        return len(filled) == 1 or len(line.cells) > len(filled) + 1
+    return len(filled) == 1 and (filled[0].endswith(("=", ":")) or is_caption(filled[0]))
+
+
+def _is_footnote(line: Line, above: Line, labels: set[str]) -> bool:
+    filled = _filled(line)
+    if loose(filled[0]) in labels:  # the row of an absorbing state may hold only its label
+        return False
+    is_apart = bool(labels) and line.number > above.number + 1 and len(filled) < len(labels)
+    is_remark = len(filled) == 1 or (len(line.cells) != len(above.cells) and ":" in filled[0])
+    if not is_number(filled[0]) and (is_remark or is_apart):
+        return is_caption(" ".join(filled)) or (bool(labels) and "=" in filled[0])
+    return False
+
+
+def _without_empty_columns(grid: Grid) -> Grid:
+    """Drop those on either side, and those between labelled ones; none from a plain square."""
+    has_words = any(map(is_wordy, grid[0].cells))
+    if not has_words and all(len(line.cells) == len(grid) for line in grid):
+        return grid
+    used = sorted({j for line in grid for j, cell in enumerate(line.cells) if cell})
+    edge = [cell for line in grid if (cell := _cell(line, used[0]))]
+    if len(edge) == 1 and _AXIS.fullmatch(edge[0]) and used[1:] and not _cell(grid[0], used[1]):
+        used.pop(0)
+    kept = used if has_words and len(used) > len(grid) else range(used[0], used[-1] + 1)
+    if len(kept) == max(len(line.cells) for line in grid):
+        return grid
+    return [Line(n, [cells[j] for j in kept if j < len(cells)]) for n, cells in grid]
+
+
+def without_totals(grid: Grid, has_side: bool, hints: Hints) -> Grid:
+    """Drop a last column and a last row of totals. A state may be called `total` too."""
+    header, last = grid[0].cells, grid[-1].cells
+    named_column, named_row = _is_total(header[-1], hints), has_side and _is_total(last[0], hints)
+    if len(header) > 1 + has_side and (named_column or not header[-1]):
+        lines = grid[1 : len(grid) - named_row]
+        wrong = next((line for line in lines if not _adds_up(line.cells[has_side:])), None)
+        if wrong is None and not _is_state(grid, has_side):
+            grid = [Line(line.number, line.cells[:-1]) for line in grid]
+        elif wrong and named_column and not named_row and not _is_state(grid, has_side):
+            raise InputError(
+                f"line {wrong.number}: {quoted(wrong.cells[-1])} under {quoted(header[-1])} is not "
+                "the sum of its row. Mend the row or remove that column; if it is a state, "
+                "list it under `states`."
+            )
+    return grid[:-1] if named_row and last[0] not in grid[0].cells[1:] else grid
+
+
+def _is_total(label: str, hints: Hints) -> bool:
+    return _TOTAL.fullmatch(label.lower()) is not None and label not in hints.labels
+
+
+def _adds_up(cells: list[str]) -> bool:
+    *sizes, total = map(approximate, cells)
+    if total is None or None in sizes:
+        return cells[-1] in ("0", "1")
+    numbers = list(filter(None, sizes))
+    return abs(sum(numbers) - total) <= 0.02 * sum(map(abs, numbers))
+
+
+def _is_state(grid: Grid, has_side: bool) -> bool:
+    """Whether the rows need their last column to sum to 1."""
+    return are_distributions([line.cells[has_side:] for line in grid[1:]])
