@@ -4,6 +4,7 @@ Output is made in pieces (an opening, then a section for each solution), so that
 what was found. Each format is loaded when it is first used.
 """
 
+from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -21,9 +22,12 @@ def opening(model: "Model", style: Style) -> str:
     return _format(style.format).opening(model, style)
 
 
-def section(solution: "Solution", style: Style) -> str:
-    """One question, its steps if the style asks for them, and its answer."""
-    return _format(style.format).section(solution, style)
+def section(solution: "Solution", style: Style, earlier: Sequence["Solution"] = ()) -> str:
+    """One question, its steps if the style asks for them, and its answer.
+
+    Working that the `earlier` sections of the same document have shown is cited, not repeated.
+    """
+    return _format(style.format).section(solution, style, earlier)
 
 
 def document(opening: str, sections: list[str], style: Style) -> str:
@@ -38,8 +42,8 @@ def plain_text(shown: Any) -> str:
 
 def notebook_latex(shown: Any) -> str:
     """A model, a solution, a step or a value, as a notebook shows it."""
-    return plain_text(shown)
+    return _format("notebook").displayed(shown)
 
 
 def _format(name: str) -> Any:
-    return import_module(f"{__name__}.as_{'json' if name == 'json' else 'text'}")
+    return import_module(f"{__name__}.as_{name}")

@@ -1,7 +1,7 @@
 """Answers as JSON. A scalar is a string that `sympify` reads back."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from sympy import Add, Basic, Dummy, Expr, Mul, Pow, Rational, RootSum, S, Symbol
@@ -11,8 +11,15 @@ from sympy.printing.str import StrPrinter
 from symmarkov.algebra.digits import digits_of
 from symmarkov.models.model import Model
 from symmarkov.models.parameters import name_of
-from symmarkov.models.values import Band, LabelledMatrix, StateFormula, Vector, check_dense_size
-from symmarkov.notation.labels import States, label_text
+from symmarkov.models.values import (
+    Band,
+    Displayed,
+    LabelledMatrix,
+    StateFormula,
+    Vector,
+    check_dense_size,
+)
+from symmarkov.notation.labels import label_text
 from symmarkov.rendering.style import Style
 from symmarkov.solutions.solution import Solution
 
@@ -24,7 +31,7 @@ def opening(model: Model, style: Style) -> str:
     return ""
 
 
-def section(solution: Solution, style: Style) -> str:
+def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> str:
     answer = {
         "question": solution.question,
         "value": jsonable(solution.value),
@@ -48,8 +55,6 @@ def jsonable(value: Any) -> Any:
         return sympy_text(value)
     if value is None or isinstance(value, str | int):
         return value
-    if isinstance(value, States):
-        return [label_text(label) for label in value]
     if isinstance(value, Vector):
         return dict(zip(map(label_text, value.states), map(_entry, value._entries), strict=True))
     if isinstance(value, LabelledMatrix):
@@ -60,7 +65,7 @@ def jsonable(value: Any) -> Any:
         return _band(value)
     if isinstance(value, Mapping):
         return {_key(key): jsonable(item) for key, item in value.items()}
-    return [jsonable(item) for item in value]
+    return [_entry(item) for item in value]
 
 
 def sympy_text(value: Basic) -> str:
@@ -69,21 +74,21 @@ def sympy_text(value: Basic) -> str:
 
 
 def _entry(entry: Any) -> Any:
-    """An entry of a vector, which in a policy is the label of an action."""
-    is_label = isinstance(entry, int | tuple) and not isinstance(entry, bool)
-    return label_text(entry) if is_label else jsonable(entry)
+    """An entry of a list, a vector or a matrix: a value, or else a state or an action."""
+    is_value = entry is None or isinstance(entry, Basic | Displayed | dict | list | bool)
+    return jsonable(entry) if is_value else label_text(entry)
 
 
 def _key(key: Any) -> str:
     return name_of(key) if isinstance(key, Symbol) else label_text(key)
 
 
-def _matrix(matrix: LabelledMatrix) -> dict[str, dict[str, str]]:
+def _matrix(matrix: LabelledMatrix) -> dict[str, dict[str, Any]]:
     check_dense_size(len(matrix.rows), len(matrix.columns))
     columns = [label_text(label) for label in matrix.columns]
     zeros = dict.fromkeys(columns, "0")
     return {
-        label_text(label): zeros | {columns[j]: sympy_text(entry) for j, entry in row.items()}
+        label_text(label): zeros | {columns[j]: _entry(entry) for j, entry in row.items()}
         for label, row in zip(matrix.rows, matrix._entries, strict=True)
     }
 

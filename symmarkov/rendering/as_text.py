@@ -1,25 +1,229 @@
 """Plain text for a terminal."""
 
+import re
+import textwrap
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import zip_longest
 from typing import Any
 
+from sympy import Piecewise
+
 from symmarkov.models.model import Model
-from symmarkov.rendering.as_json import jsonable
+from symmarkov.rendering.content.blocks import (
+    Block,
+    Equation,
+    Equations,
+    Matrix,
+    Paragraph,
+    Section,
+    Table,
+    Words,
+)
+from symmarkov.rendering.content.sections import model_section, shown_section, solution_section
+from symmarkov.rendering.formulas.lines import Line, Ruler, column_runs
+from symmarkov.rendering.formulas.printer import cases_of
 from symmarkov.rendering.style import Style
+from symmarkov.rendering.text_math import TextPrinter
 from symmarkov.solutions.solution import Solution
+
+_COLUMN_GAP = 3
+_OPERATOR = re.compile(r" (?=(?:[-+−·*]|and|or) )")
+_GLUE = "\0"  # stands for a space at which a sentence must not break
 
 
 def opening(model: Model, style: Style) -> str:
-    return "\n".join(filter(None, [model.title, model._summary(), *model.notes]))
+    return _text(model_section(model), style, indent=0)
 
 
-def section(solution: Solution, style: Style) -> str:
-    lines = [solution.reason or jsonable(solution.value), *solution.conditions, *solution.notes]
-    return "\n  ".join(map(str, [solution._heading.title, *lines]))
+def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> str:
+    return _text(solution_section(solution, style, earlier), style, indent=2)
 
 
 def document(opening: str, sections: list[str], style: Style) -> str:
-    return "\n\n".join([opening, *sections]) + "\n"
+    return "\n\n".join(filter(None, [opening, *sections])) + "\n"
 
 
 def displayed(shown: Any) -> str:
-    return section(shown, Style()) if isinstance(shown, Solution) else repr(shown)
+    content = shown_section(shown, Style())
+    return _text(content, Style(), indent=2 if content.title else 0)
+
+
+def _text(content: Section, style: Style, indent: int) -> str:
+    return _Page(style, content.taken).section(content, indent)
+
+
+def width_of(text: str) -> int:
+    """Columns on a terminal, where an accent takes none and a Chinese character two."""
+    return len(text) if text.isascii() else sum(map(_columns, text))
+
+
+@cache
+def _columns(character: str) -> int:
+    if unicodedata.category(character) in ("Mn", "Me", "Cf"):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
+
+
+class _Page:
+    def __init__(self, style: Style, symbols: Collection[str]) -> None:
+        self._width = max(style.width, 40)
+        self._math = TextPrinter(style, has_symbol_e="e" in symbols)
+
+    def section(self, content: Section, indent: int) -> str:
+        lines = self._paragraph(content.title, 0) if content.title else []
+        if content.steps:
+            lines += self._blocks(content.steps, indent)
+            lines += ["", " " * indent + "Answer"]
+            indent += 3
+        lines += self._blocks(content.body, indent)
+        return "\n".join(line.rstrip() for line in lines)
+
+    def _blocks(self, blocks: Sequence[Block], indent: int) -> list[str]:
+        lines: list[str] = []
+        inner = indent
+        for before, block in zip([None, *blocks], blocks, strict=False):
+            if lines and _needs_space(before, block):
+                lines.append("")
+            if isinstance(block, Paragraph) and block.number:
+                number = f"{block.number}. "
+                inner = indent + len(number)
+                first, *rest = self._paragraph(block.words, inner)
+                lines += [" " * indent + number + first.lstrip(), *rest]
+            elif isinstance(block, Paragraph):
+                lines += self._paragraph(block.words, inner)
+            else:
+                margin = inner + 2 * (inner > indent)
+                lines += [
+                    " " * margin + line for line in self._display(block, self._width - margin)
+                ]
+        return lines
+
+    def _display(self, block: Block, room: int) -> Iterable[str]:
+        if isinstance(block, Equations):
+            return self._equations(block, room)
+        if isinstance(block, Matrix):
+            return self._matrix(block, room)
+        if isinstance(block, Table):
+            return self._table(block, room)
+        return [self._words(block.words)]
+
+    def _words(self, words: Words, glue: str = " ") -> str:
+        def part(word: Any) -> str:
+            text = self._math(word)
+            return text if isinstance(word, str) or len(text) > 40 else text.replace(" ", glue)
+
+        return "".join(map(part, words))
+
+    def _paragraph(self, words: Words, indent: int) -> list[str]:
+        lines = _wrapped(self._words(words, _GLUE), self._width - indent)
+        return [" " * indent + line.replace(_GLUE, " ") for line in lines]
+
+    def _equations(self, equations: Equations, room: int) -> Iterator[str]:
+        rows = [row for equation in equations.rows for row in self._rows(equation)]
+        _align_last_parts(rows, room)
+        lines = Ruler(room - 1, width_of, _cut, gap=4).aligned(rows)
+        margin = max(width_of(line.left) for line in lines or [Line("", "")])
+        for left, right, continues in lines:
+            space = " " * (margin - width_of(left))
+            start = left + space if equations.entries else space + left
+            yield start + " " * (bool(margin) + 4 * continues) + right
+
+    def _rows(self, equation: Equation) -> list[list[str]]:
+        """An equation in its parts. Each case of a last side in cases has a row of its own."""
+        left = "" if equation.left is None else self._math(equation.left)
+        endings = [(self._math(side), "") for side in equation.right[-1:]]
+        if equation.right and isinstance(equation.right[-1], Piecewise):
+            endings = [
+                (self._math(value), "  otherwise" if when is None else f"  if {self._math(when)}")
+                for value, when in cases_of(equation.right[-1])
+            ]
+        elif equation.decimal:
+            relation = self._math("=" if equation.decimal.exact else "≈")
+            endings = [(endings[0][0], f"{relation} {self._math(equation.decimal)}")]
+        rows = []
+        for value, remark in endings:
+            sides = [*map(self._math, equation.right[:-1]), value]
+            parts = [f"= {side}" if left or k else side for k, side in enumerate(sides)]
+            rows.append([left, *parts, *filter(None, [remark])])
+        return rows
+
+    def _matrix(self, matrix: Matrix, room: int) -> Iterator[str]:
+        grid = [] if matrix.is_sparse else matrix.printed(self._math)
+        widths = _widths(grid)
+        if not grid or (sum(widths) > room and max(widths) > room / 4 and not matrix.is_band):
+            for block in matrix.by_entry():
+                yield from self._display(block, room)
+            return
+        if matrix.name is not None:
+            yield f"{self._math(matrix.name)} ="
+        yield from _grid(grid, room, indent=2)
+        if matrix.decimals:
+            yield self._math("=" if matrix.decimals_are_exact else "≈")
+            yield from _grid(matrix.printed(self._math, decimals=True), room, indent=2)
+
+    def _table(self, table: Table, room: int) -> Iterator[str]:
+        grid = [[self._words(cell) for cell in row] for row in [table.header, *table.rows]]
+        for i, j in table.marked:
+            grid[i + 1][j] += self._math(" ←")
+        if sum(_widths(grid)) > room:
+            grid = [line for row in grid for line in _folded(row, max(room // 2, 30))]
+        yield from _grid(grid, room)
+
+
+def _needs_space(before: Block | None, block: Block) -> bool:
+    if isinstance(block, Paragraph):
+        return bool(block.number) or isinstance(before, Matrix | Table)
+    return not isinstance(before, Paragraph)
+
+
+def _wrapped(text: str, room: int) -> list[str]:
+    return textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False) or [""]
+
+
+def _padded(text: str, width: int) -> str:
+    return text + " " * (width - width_of(text))
+
+
+def _align_last_parts(rows: list[list[str]], room: int) -> None:
+    """Put the decimals, or the conditions of cases, under one another if there is room."""
+    pairs = [row for row in rows if len(row) == 3]
+    widths = [max((width_of(row[k]) for row in pairs), default=0) for k in range(3)]
+    if sum(widths) + 8 <= room:
+        for row in pairs:
+            row[1] = _padded(row[1], widths[1])
+
+
+def _cut(formula: str, room: float) -> list[str]:
+    """Before each operator outside brackets, and inside those too long for a line."""
+    groups: list[list[str]] = []
+    depth = 0
+    for piece in _OPERATOR.split(formula):
+        if depth <= 0:
+            groups.append([])
+        groups[-1].append(piece)
+        depth += piece.count("(") - piece.count(")")
+    pieces = []
+    for group in groups:
+        whole = " ".join(group)
+        pieces += [whole] if len(whole) <= room else group
+    return pieces
+
+
+def _widths(grid: Sequence[Sequence[str]]) -> list[int]:
+    return [max(map(width_of, column)) + _COLUMN_GAP for column in zip(*grid, strict=True)]
+
+
+def _folded(row: Sequence[str], room: int) -> list[list[str]]:
+    """A row of a table on as many lines as its longest cell needs."""
+    cells = [_wrapped(cell, room) for cell in row]
+    return [list(line) for line in zip_longest(*cells, fillvalue="")]
+
+
+def _grid(grid: Sequence[Sequence[str]], room: int, indent: int = 0) -> Iterator[str]:
+    widths = _widths(grid)
+    for k, columns in enumerate(column_runs(widths, room - indent + _COLUMN_GAP)):
+        yield from [""] * (k > 0)
+        for row in grid:
+            yield " " * indent + "".join(_padded(row[j], widths[j]) for j in columns)

@@ -18,7 +18,7 @@ _SIGNS = {
     **{"and": r"\text{ and }", "or": r"\text{ or }", "not": r"\text{not }"},
     **{"True": r"\text{true}", "False": r"\text{false}", "nan": r"\text{undefined}"},
     **{"oo": r"\infty", "zoo": r"\infty", "pi": r"\pi", "I": r"\mathrm{i}", "d": r"\, d"},
-    **{"x": r"\times", ",": "{,}", ":": r"\colon"},
+    **{"E": "e", "x": r"\times", ",": "{,}", ":": r"\colon"},
     **{"Sum": r"\sum", "Product": r"\prod", "Integral": r"\int"},
 }
 _BRACKETS = {
@@ -89,12 +89,10 @@ class LatexPrinter(Printer):
 
     def bracketed(self, text: str, brackets: str = "()") -> str:
         opening, closing = _BRACKETS.get(brackets, brackets)
-        if not _TALL.search(text):
-            return f"{opening}{text}{closing}".rstrip()
         inside = self.unbroken(text)
-        if inside != text and brackets == "()" and not _TALL.search(inside):
-            return f"({inside})"
-        return rf"\left{opening}{inside}\right{closing}".rstrip()
+        if _TALL.search(inside):
+            opening, closing = rf"\left{opening}", rf"\right{closing}"
+        return f"{opening}{inside}{closing}".rstrip()
 
     def juxtaposed(self, factors: Sequence[Written]) -> str:
         texts = [

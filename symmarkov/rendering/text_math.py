@@ -9,14 +9,21 @@ import sympy as sp
 from sympy import Basic, Expr
 
 from symmarkov.notation.names import GREEK
-from symmarkov.rendering.escaping import terminal_text
+from symmarkov.rendering.escaping import ascii_signs, terminal_text
 from symmarkov.rendering.formulas.printer import Level, Printer, Written
 from symmarkov.rendering.style import Style
 
 _GREEK_SIGNS = {word: sign for sign, word in GREEK.items()}
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_ASCII_SIGNS = {"==": "=", "x": "*", "I": "sqrt(-1)", "Sum": "sum", "Product": "product"}
+_ASCII_SIGNS = {
+    "==": "=",
+    "x": "*",
+    "E": "exp(1)",
+    "I": "sqrt(-1)",
+    "Sum": "sum",
+    "Product": "product",
+}
 _UNICODE_SIGNS = _ASCII_SIGNS | {
     **{"-": "−", "x": "×", "'": "′", "!=": "≠", "<=": "≤", ">=": "≥", "in": "∈"},
     **{"oo": "∞", "pi": "π", "I": "√(−1)", "Sum": "Σ", "Product": "Π", "Integral": "∫"},
@@ -52,7 +59,7 @@ class TextPrinter(Printer):
         return self._signs.get(name, name)
 
     def label(self, text: str) -> str:
-        return terminal_text(text)
+        return terminal_text(text if self.style.unicode else ascii_signs(text))
 
     def letter(self, name: str, *, lowered: bool = False) -> str:
         return _GREEK_SIGNS.get(name, self.label(name)) if self.style.unicode else self.label(name)
@@ -73,6 +80,10 @@ class TextPrinter(Printer):
 
     def juxtaposed(self, factors: Sequence[Written]) -> str:
         gaps = [self._gap(left, right) for left, right in pairwise(factors)]
+        if "·" in gaps:  # 2a·b·λ, where 2a·bλ would look like two factors
+            gaps = [
+                gap or "·" * (not f.text.isdecimal()) for f, gap in zip(factors, gaps, strict=False)
+            ]
         return "".join(f.text + gap for f, gap in zip(factors, [*gaps, ""], strict=True))
 
     def _gap(self, left: Written, right: Written) -> str:
@@ -116,7 +127,7 @@ class TextPrinter(Printer):
     def _write_exp(self, power: sp.exp) -> Written:
         if self._has_symbol_e:
             return Written(self.function("exp", power.args))
-        return Written(self.power("e", power.exp).replace("e¹", "e^1", 1), Level.POWER)
+        return super()._write_exp(power)
 
     def _write_Piecewise(self, cases: sp.Piecewise) -> Written:
         return Written(self.function("piecewise", (sp.Tuple(*pair) for pair in cases.args)))

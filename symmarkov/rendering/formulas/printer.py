@@ -13,7 +13,13 @@ from symmarkov.algebra.digits import digits_of
 from symmarkov.models.parameters import name_of
 from symmarkov.notation.quantities import Applied, Factors, Label, Quantity
 from symmarkov.rendering.decimals import Rounded
-from symmarkov.rendering.formulas.textbook import divides, inverse_of, product_of, terms_of
+from symmarkov.rendering.formulas.textbook import (
+    divides,
+    exponent_of,
+    inverse_of,
+    product_of,
+    terms_of,
+)
 from symmarkov.rendering.style import Style
 
 _FUNCTION_NAMES = {"Min": "min", "Max": "max", "Mod": "mod", "ComplexRootOf": "CRootOf"}
@@ -108,9 +114,6 @@ class Printer(ABC):
     def listed(self, formulas: Iterable[Any]) -> str:
         return ", ".join(map(self, formulas))
 
-    def digits(self, number: int) -> Written:
-        return Written(digits_of(number))
-
     def _write_Basic(self, formula: Basic) -> Written:
         name = type(formula).__name__
         return Written(self.function(_FUNCTION_NAMES.get(name, name), formula.args))
@@ -118,8 +121,8 @@ class Printer(ABC):
     # Numbers and names
 
     def _write_Rational(self, number: sp.Rational) -> Written:
-        top = self.digits(abs(number.p))
-        written = top if number.q == 1 else self.fraction(top, self.digits(number.q))
+        top = Written(digits_of(abs(number.p)))
+        written = top if number.q == 1 else self.fraction(top, Written(digits_of(number.q)))
         return written._replace(negative=number.p < 0)
 
     def _write_Rounded(self, number: Rounded) -> Written:
@@ -136,7 +139,7 @@ class Printer(ABC):
     _write_BooleanAtom = _write_Atom
 
     def _write_Exp1(self, _: Expr) -> Written:
-        return self._write_exp(sp.exp(1, evaluate=False))
+        return Written(self.sign("E"))
 
     def _write_Label(self, label: Label) -> Written:
         return Written(self.label(label.name))
@@ -160,6 +163,11 @@ class Printer(ABC):
             return Written(self._name(quantity.letter))
         subscripts = [self.script(subscript) for subscript in quantity.subscripts]
         return Written(self.subscripted(self.letter(quantity.letter), subscripts))
+
+    def _write_Entry(self, entry: Basic) -> Written:
+        whole = self.enclosed(self.write(entry.args[0]), Level.ATOM)
+        whole = self.bracketed(whole) if "_" in whole and not whole.endswith(")") else whole
+        return Written(self.subscripted(whole, [*map(self.script, entry.args[1:])]))
 
     def _write_Primed(self, derivative: Expr) -> Written:
         return Written(self.enclosed(self.write(derivative.args[0]), Level.ATOM) + self.sign("'"))
@@ -232,8 +240,7 @@ class Printer(ABC):
         return Written(self.power(base, power.exp), Level.POWER)
 
     def _write_exp(self, power: sp.exp) -> Written:
-        text = self.sign("e") if power.exp is S.One else self.power(self.sign("e"), power.exp)
-        return Written(text, Level.POWER)
+        return Written(self.power("e", exponent_of(power)), Level.POWER)
 
     def _write_factorial(self, factorial: Expr) -> Written:
         return Written(self.enclosed(self.write(factorial.args[0]), Level.ATOM) + "!", Level.POWER)

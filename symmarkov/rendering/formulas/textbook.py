@@ -22,7 +22,8 @@ _TRAILING = (
     (Quantity, Applied, Primed, sp.KroneckerDelta),
     (sp.Sum, sp.Product, sp.RootSum, sp.Integral, sp.Piecewise, sp.MatrixBase),
 )
-_FIRST_TRAILING = 10
+# Ranks of factors, which `_rank` counts up to.
+_SYMBOLIC_POWER, _FIRST_TRAILING = 8, 10
 
 
 class Product(NamedTuple):
@@ -42,8 +43,11 @@ def product_of(term: Expr) -> Product:
     Product(negative=True, top=[2, a], bottom=[3, b], after=[exp(-t)])
     """
     negative, top, bottom, after = False, [], [], []
-    for factor in sorted(_with_ratios(Mul.make_args(term)), key=_factor_key):
-        if factor.is_Rational:
+    for factor in sorted(_joined(Mul.make_args(term)), key=_factor_key):
+        if factor.is_Add and all(map(_has_minus, factor.args)):
+            negative = not negative
+            top.append(-factor)
+        elif factor.is_Rational:
             negative ^= factor.p < 0
             top += [Integer(abs(factor.p))] * (abs(factor.p) != 1)
             bottom += [Integer(factor.q)] * (factor.q != 1)
@@ -63,6 +67,15 @@ def divides(factor: Basic) -> bool:
 
 def inverse_of(power: Pow) -> Expr:
     return power.base if power.exp is S.NegativeOne else Pow(power.base, -power.exp, evaluate=False)
+
+
+def exponent_of(power: sp.exp) -> Expr:
+    """−(λ + μ)t for −λt − μt."""
+    terms = Add.make_args(power.exp)
+    common = set.intersection(*({f for f in Mul.make_args(t) if f.is_Symbol} for t in terms))
+    if len(terms) == 1 or not common:
+        return power.exp
+    return Mul(*common, Add(*(term / Mul(*common) for term in terms)))
 
 
 def terms_of(total: Add) -> list[Expr]:
@@ -134,9 +147,9 @@ def _whole_power(factor: Expr) -> tuple[Expr, int]:
     return (factor.base, factor.exp.p) if factor.is_Pow and factor.exp.is_Integer else (factor, 1)
 
 
-def _with_ratios(factors: tuple[Expr, ...]) -> list[Expr]:
-    """The factors, with λⁿ/μⁿ joined into (λ/μ)ⁿ."""
-    kept, by_exponent = [], defaultdict(list)
+def _joined(factors: tuple[Expr, ...]) -> list[Expr]:
+    """The factors, with λⁿ/μⁿ joined into (λ/μ)ⁿ, and all powers of e into one."""
+    kept, exponents, by_exponent = [], [], defaultdict(list)
     for factor in factors:
         is_joinable = (
             factor.is_Pow
@@ -145,17 +158,18 @@ def _with_ratios(factors: tuple[Expr, ...]) -> list[Expr]:
         )
         if is_joinable:
             by_exponent[-factor.exp if divides(factor) else factor.exp].append(factor)
+        elif isinstance(factor, sp.exp):
+            exponents.append(factor.exp)
         else:
             kept.append(factor)
+    if exponents:
+        kept.append(sp.exp(Add(*exponents), evaluate=False))
     for exponent, powers in by_exponent.items():
         if len(set(map(divides, powers))) == 2:
             ratio = Mul(*(1 / power.base if divides(power) else power.base for power in powers))
             powers = [Pow(ratio, exponent, evaluate=False)]
         kept += powers
     return kept
-
-
-_SYMBOLIC_POWER = 8
 
 
 @lru_cache(maxsize=4096)
@@ -195,7 +209,7 @@ def _spelling(part: Basic, depth: int = 4) -> tuple[Any, ...]:
     if depth == 0 or len(part.args) > 50:
         return 4, len(part.args)
     if isinstance(part, sp.exp):  # the slowest decay comes first
-        rate, rest = part.exp.as_coeff_Mul()
+        rate, rest = exponent_of(part).as_coeff_Mul()
         return 3, _spelling(rest, depth - 1), abs(rate)
     inner = [_spelling(argument, depth - 1) for argument in part.args]
     if part.is_Add or part.is_Mul:

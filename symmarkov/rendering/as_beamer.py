@@ -1,0 +1,127 @@
+"""A Beamer deck: a title, the model, and for each question as many frames as it needs."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from symmarkov.models.model import Model
+from symmarkov.rendering.content.blocks import Paragraph, Words
+from symmarkov.rendering.content.sections import model_section, solution_section
+from symmarkov.rendering.formulas.lines import filled
+from symmarkov.rendering.style import Style
+from symmarkov.rendering.tex.displays import Page
+from symmarkov.rendering.tex.documents import FITTED, figure, whole_document
+from symmarkov.rendering.tex.pieces import Piece, Typesetter, joined
+from symmarkov.solutions.solution import Solution
+
+# A display leaves room on its frame for the sentence before it.
+_PAGE = Page(width=39, height=15)
+_FRAME_HEIGHT = 20.5
+_ANSWER_HEADING = 2.6
+_MOST_FRAMES = {"working": 30, "answer": 8}
+_LONGEST_TITLE = 120
+_CUT_SHORT = ("The rest is too long for slides. The other formats give all of it.",)
+
+_PREAMBLE = rf"""\usefonttheme{{professionalfonts}}
+\usecolortheme{{rose}}
+\setbeamertemplate{{navigation symbols}}{{}}
+\setbeamertemplate{{footline}}[frame number]
+{FITTED}
+% What a frame holds. Should it ever be too tall, it shrinks and does not run off.
+\newcommand{{\slide}}[1]{{\fitted{{0.8\textheight}}{{\begin{{minipage}}{{\linewidth}}
+  \raggedright\parskip=1ex
+  \abovedisplayskip=1.2ex \abovedisplayshortskip=1.2ex
+  \belowdisplayskip=1.2ex \belowdisplayshortskip=1.2ex
+  #1\end{{minipage}}}}}}"""
+
+
+def opening(model: Model, style: Style) -> str:
+    content = model_section(model)
+    setter = Typesetter(style, _PAGE, content.taken)
+    title = _title(content.title, setter)
+    subtitle = setter.words((model._summary(),)) if model.title else ""
+    frames = [
+        f"\\title{{\\texorpdfstring{{{title}}}{{}}}}\n\\subtitle{{{subtitle}}}\n"
+        "\\author{}\n\\date{}\n\\begin{frame}[plain]\n\\titlepage\n\\end{frame}"
+    ]
+    diagram, is_drawn = figure(model, style, r"0.62\textheight")
+    pieces = list(setter.pieces(content.body))
+    if is_drawn:
+        pieces.insert(bool(model.title), Piece(diagram, 0.62 / 0.8 * _FRAME_HEIGHT - 1))
+    else:
+        frames.append(diagram)
+    if len(pieces) > bool(model.title):
+        frames += _frames("The model", map(joined, filled(pieces, _height, _FRAME_HEIGHT)))
+    return "\n\n".join(frames)
+
+
+def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> str:
+    content = solution_section(solution, style, earlier)
+    setter = Typesetter(style, _PAGE, content.taken)
+    working = _paged(setter.pieces(content.steps), _FRAME_HEIGHT, "working", setter)
+    room = _FRAME_HEIGHT - _ANSWER_HEADING * bool(working)
+    answer = _paged(setter.pieces(content.body), room, "answer", setter)
+    bodies = [joined(page) for page in working]
+    for k, page in enumerate(answer):
+        body = _answer_block(page) if working else joined(page)
+        if working and k == 0 and sum(map(_height, working[-1] + page)) <= room:
+            bodies[-1] += "\n" + body
+        else:
+            bodies.append(body)
+    return "\n\n".join(_frames(_title(content.title, setter), bodies))
+
+
+def document(opening: str, sections: list[str], style: Style) -> str:
+    kind = r"\documentclass[10pt,aspectratio=169,t]{beamer}"
+    return whole_document(kind, _PREAMBLE, "\n\n".join([opening, *sections]))
+
+
+def _paged(
+    pieces: Iterable[Piece], room: float, part: str, setter: Typesetter
+) -> list[list[Piece]]:
+    """The pieces by frame. Nobody pages through a formula of fifty frames, so that is cut short."""
+    runs = filled(_kept_together(pieces), lambda group: sum(map(_height, group)), room)
+    most = _MOST_FRAMES[part]
+    pages = [[piece for group in run for piece in group] for run in islice(runs, most + 1)]
+    if len(pages) > most:
+        pages[-1] = [setter.paragraph(Paragraph(_CUT_SHORT))]
+    return pages
+
+
+def _kept_together(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
+    group: list[Piece] = []
+    for piece in pieces:
+        group.append(piece)
+        if not piece.leads:
+            yield group
+            group = []
+    if group:
+        yield group
+
+
+def _height(piece: Piece) -> float:
+    return piece.height
+
+
+def _answer_block(pieces: Sequence[Piece]) -> str:
+    return f"\\begin{{block}}{{Answer}}\n{joined(pieces)}\n\\end{{block}}"
+
+
+def _title(words: Words, setter: Typesetter) -> str:
+    """Titles are cut to two lines."""
+    short = (
+        type(word)(textwrap.shorten(word, _LONGEST_TITLE, placeholder="…"))
+        if isinstance(word, str) and len(word) > _LONGEST_TITLE
+        else word
+        for word in words
+    )
+    return setter.words(tuple(short))
+
+
+def _frames(title: str, bodies: Iterable[str]) -> list[str]:
+    bodies = list(bodies)
+    counts = [f" ({k}/{len(bodies)})" * (len(bodies) > 1) for k in range(1, len(bodies) + 1)]
+    return [
+        f"\\begin{{frame}}{{{title}{count}}}\n\\slide{{%\n{body}\n}}\n\\end{{frame}}"
+        for count, body in zip(counts, bodies, strict=True)
+    ]

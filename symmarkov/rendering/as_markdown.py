@@ -1,0 +1,55 @@
+"""Markdown, with mathematics between dollar signs that KaTeX and MathJax render."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from symmarkov.models.model import Model
+from symmarkov.rendering.content.blocks import Paragraph, Section, Table
+from symmarkov.rendering.content.sections import model_section, solution_section
+from symmarkov.rendering.escaping import markdown_text
+from symmarkov.rendering.style import Style
+from symmarkov.rendering.tex.displays import Display, Page
+from symmarkov.rendering.tex.pieces import Piece, Typesetter
+from symmarkov.solutions.solution import Solution
+
+_PAGE = Page(width=42, height=100, on_web=True)
+
+
+def opening(model: Model, style: Style) -> str:
+    return _markdown(model_section(model), style, "#")
+
+
+def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> str:
+    return _markdown(solution_section(solution, style, earlier), style, "##")
+
+
+def document(opening: str, sections: list[str], style: Style) -> str:
+    return "\n\n".join([opening, *sections]) + "\n"
+
+
+def _markdown(content: Section, style: Style, level: str) -> str:
+    setter = _MarkdownSetter(style, _PAGE, content.taken)
+    parts = [f"{level} {setter.words(content.title)}"]
+    if content.steps:
+        parts += [piece.source for piece in setter.pieces(content.steps)]
+        parts.append("**Answer.**")
+    return "\n\n".join(parts + [piece.source for piece in setter.pieces(content.body)])
+
+
+class _MarkdownSetter(Typesetter):
+    def word(self, word: Any) -> str:
+        return markdown_text(word) if isinstance(word, str) else f"${self.inline(word)}$"
+
+    def paragraph(self, paragraph: Paragraph) -> Piece:
+        number = f"**{paragraph.number}.** " if paragraph.number else ""
+        return Piece(number + self.words(paragraph.words), 0)
+
+    def display(self, display: Display) -> Piece:
+        return Piece(f"$$\n{display.source}\n$$", 0)
+
+    def table(self, table: Table) -> Iterator[Piece]:
+        header, *rows = ([*map(self.words, row)] for row in [table.header, *table.rows])
+        for i, j in table.marked:
+            rows[i][j] += " ←"
+        lines = [header, ["---"] * len(header), *rows]
+        yield Piece("\n".join(f"| {' | '.join(line)} |" for line in lines), 0)

@@ -1,0 +1,1 @@
+"""What is shown, whatever the format: models, steps and answers as a few kinds of block."""

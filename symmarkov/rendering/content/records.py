@@ -1,0 +1,161 @@
+"""Answers of several parts (classes, rounds, regions, optima), as a lecturer would set them out."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+from sympy import Basic, Expr, Lt, S, Symbol
+
+from symmarkov.models.values import Vector
+from symmarkov.notation.labels import label_text
+from symmarkov.notation.quantities import Quantity
+from symmarkov.rendering.content.blocks import Block, Equations, Paragraph, Table, Words
+from symmarkov.rendering.content.values import Values
+
+_GAIN, _VALUE = Quantity("g"), Quantity("v")
+_RECURRENCE = {"positive": "positive recurrent", "null": "null recurrent", "transient": "transient"}
+
+
+def value_blocks(value: Any, name: Basic | None, values: Values) -> list[Block]:
+    """Any answer. `name` is its left side, or the symbol that a list of them is about."""
+    if isinstance(value, dict):
+        return _record(value, name, values)
+    if not isinstance(value, list):
+        return values.blocks(value, name)
+    if not value:
+        return [Paragraph(("There are none.",))]
+    if all(isinstance(item, Expr) for item in value):
+        return [Equations([values.equation(name, item) for item in value])]
+    if all(isinstance(item, Vector) for item in value):
+        return [_distributions(value, values) if name == Quantity("pi") else _rounds(value, values)]
+    keys = value[0] if isinstance(value[0], dict) else ()
+    if "recurrent" in keys:
+        return [_classes(value)]
+    if "tests" in keys:
+        return _iterations(value, values)
+    if "from" in keys:
+        return _regions(value, name or Symbol("x"), values)
+    return [block for item in value for block in value_blocks(item, name, values)]
+
+
+def _record(record: Mapping[str, Any], name: Basic | None, values: Values) -> list[Block]:
+    if record.keys() == {"best", "at"}:
+        return _optimum(record, name, values)
+    if record.keys() == _RECURRENCE.keys():
+        rows = [[(word,), values.cell(record[key])] for key, word in _RECURRENCE.items()]
+        return [Table([("The process is",), ()], rows)]
+    blocks: list[Block] = []
+    for key, part in record.items():
+        if isinstance(part, Mapping | list):
+            blocks += [Paragraph((f"{key}:",), leads=True), *value_blocks(part, None, values)]
+        elif part is not None:
+            blocks.append(Paragraph((f"{key}: ", *values.cell(part))))
+    return blocks
+
+
+def _optimum(record: Mapping[str, Any], name: Basic | None, values: Values) -> list[Block]:
+    best = Equations([values.equation(name, record["best"])])
+    if record["at"] is None:
+        return [best, Paragraph(("This bound is approached, but never reached.",))]
+    places = [
+        values.equation(symbol if isinstance(symbol, Basic) else Symbol(symbol), place)
+        for symbol, place in record["at"].items()
+    ]
+    return [best, Paragraph(("reached at",), leads=True), Equations(places)]
+
+
+def _braced(labels: Iterable[Hashable], most: int | None = None) -> str:
+    words = [label_text(label) for label in labels]
+    if most and len(words) > most:
+        words = [*words[: most - 2], "…", words[-1]]
+    return "{" + ", ".join(words) + "}"
+
+
+def _classes(classes: Sequence[Mapping[str, Any]]) -> Table:
+    has_periods = any(group["period"] for group in classes)
+    rows = []
+    for group in classes:
+        kind = "recurrent" if group["recurrent"] else "transient"
+        kind += " (absorbing)" * (group["recurrent"] and len(group["states"]) == 1)
+        period = {None: "–", 1: "1 (aperiodic)"}.get(group["period"], str(group["period"]))
+        rows.append([(_braced(group["states"]),), (kind,), *[(period,)] * has_periods])
+    return Table([("Class",), ("Type",), *[("Period",)] * has_periods], rows)
+
+
+def _distributions(laws: Sequence[Vector], values: Values) -> Block:
+    """A row for each closed class, which is named by its states."""
+    classes = [_braced((state for state, p in law.items() if p != 0), most=4) for law in laws]
+    entries = [dict(enumerate(law._entries)) for law in laws]
+    return values.matrix(None, classes, laws[0].states, entries)
+
+
+def _rounds(rounds: Sequence[Vector], values: Values) -> Table:
+    header = [("Round",), *((label_text(state),) for state in rounds[0].states)]
+    rows = [[(str(k),), *map(values.cell, row._entries)] for k, row in enumerate(rounds, 1)]
+    return Table(header, rows)
+
+
+def _iterations(rounds: Sequence[Mapping[str, Any]], values: Values) -> list[Block]:
+    """Each policy with its values and tests. The action that is taken next is marked."""
+    blocks: list[Block] = []
+    for number, this in enumerate(rounds, 1):
+        is_last = number == len(rounds)
+        words: Words = (f"Policy {number}", " (optimal)" * is_last)
+        if isinstance(this.get("gain"), Expr):
+            words += (", with gain ", _GAIN, " = ", *values.cell(this["gain"]))
+        chosen = (this if is_last else rounds[number])["policy"]
+        blocks += [Paragraph((*words, ":"), leads=True), _policy_table(this, values, chosen)]
+    return [*blocks, Paragraph(("In each state, the action with the marked test is taken next.",))]
+
+
+def _policy_table(record: Mapping[str, Any], values: Values, chosen: Any = None) -> Table:
+    """By state: the action, and whichever of gain, value and tests the record has."""
+    columns: dict[Words, Mapping[Hashable, Any]] = {("Action",): record["policy"]}
+    for key, letter in (("gain", _GAIN), ("values", _VALUE)):
+        if isinstance(record.get(key), Vector):
+            columns[letter,] = record[key]
+    tests = record.get("tests") or {}
+    for action in dict.fromkeys(action for row in tests.values() for action in row):
+        columns["Test: ", label_text(action)] = {s: row.get(action) for s, row in tests.items()}
+    states = list(max(columns.values(), key=len))
+    rows = [
+        [(label_text(state),), *(values.cell(column.get(state)) for column in columns.values())]
+        for state in states
+    ]
+    marked = frozenset(
+        (i, j)
+        for i, state in enumerate(states)
+        for j, title in enumerate(columns, 1)
+        if chosen and title == ("Test: ", chosen.get(state))
+    )
+    return Table([("State",), *columns], rows, marked)
+
+
+def _regions(regions: Sequence[Mapping[str, Any]], symbol: Basic, values: Values) -> list[Block]:
+    states = list(regions[0]["policy"])
+    if len(states) <= 6 and all(isinstance(region.get("gain"), Expr) for region in regions):
+        rows = [
+            [
+                _range(region, symbol, values),
+                *map(values.cell, region["policy"].values()),
+                values.cell(region["gain"]),
+            ]
+            for region in regions
+        ]
+        return [Table([("Range",), *((label_text(s),) for s in states), ("Gain",)], rows)]
+    blocks: list[Block] = []
+    for region in regions:
+        words = ("For ", *_range(region, symbol, values))
+        if isinstance(region.get("gain"), Expr):
+            words += (", with gain ", _GAIN, " = ", *values.cell(region["gain"]))
+        blocks += [Paragraph((*words, ":"), leads=True), _policy_table(region, values)]
+    return blocks
+
+
+def _range(region: Mapping[str, Any], symbol: Basic, values: Values) -> Words:
+    low, high = region["from"], region["to"]
+    if low == high:
+        return (symbol, " = ", *values.cell(low))
+    if high is S.Infinity:
+        return ("any ", symbol) if low is S.NegativeInfinity else (symbol, " > ", low)
+    above: Words = () if low is S.NegativeInfinity else (low, " < ")
+    return (*above, Lt(symbol, high, evaluate=False), *values.cell(high)[1:])

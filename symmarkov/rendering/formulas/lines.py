@@ -1,0 +1,82 @@
+"""Breaks equations into aligned lines, and tables into parts, by any measure of width."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+Item = TypeVar("Item")
+
+
+class Line(NamedTuple):
+    """`right` starts at the equals signs, or further in if it `continues` a formula."""
+
+    left: str
+    right: str
+    continues: bool = False
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """`cut(text, room)` parts a formula where a line may end. `gap` is the width of an indent."""
+
+    room: float
+    width: Callable[[str], float]
+    cut: Callable[[str, float], list[str]]
+    gap: float
+
+    def aligned(self, rows: Sequence[Sequence[str]]) -> list[Line]:
+        """Each row is a left side and then its parts, such as `["L", "= 4/3", "≈ 1.333"]`."""
+        lefts = [self.width(row[0]) for row in rows]
+        margin = max(lefts, default=0)
+        if margin > self.room / 3:
+            widest = max(self.width(part) for row in rows for part in [*row[1:], ""])
+            if margin + widest > self.room:
+                margin = max((left for left in lefts if left <= self.room / 3), default=0)
+        lines = []
+        for (left, *parts), width in zip(rows, lefts, strict=True):
+            if width > margin:
+                left, parts = "", [left, *parts]
+            first, *rest = self._lines(parts, self.room - margin)
+            lines += [first._replace(left=left), *rest]
+        return lines
+
+    def _lines(self, parts: Sequence[str], room: float) -> list[Line]:
+        """A part starts a line unless it fits on the last; one too long for any line is cut."""
+        lines: list[Line] = []
+        for part in parts:
+            if lines and self.width(joined := f"{lines[-1].right} {part}") <= room - self.gap:
+                lines[-1] = lines[-1]._replace(right=joined)
+            elif self.width(part) <= room:
+                lines.append(Line("", part))
+            else:
+                pieces = self.cut(part, room - self.gap)
+                runs = filled(pieces, lambda piece: self.width(piece + " "), room - self.gap)
+                lines += [Line("", " ".join(run), k > 0) for k, run in enumerate(runs)]
+        return lines or [Line("", "")]
+
+
+def filled(
+    items: Iterable[Item], size: Callable[[Item], float], room: float
+) -> Iterator[list[Item]]:
+    """The items in runs that each fill the room, or hold one item that is too large for it.
+
+    >>> list(filled(["ab", "c", "defg", "h"], len, 3))
+    [['ab', 'c'], ['defg'], ['h']]
+    """
+    run: list[Item] = []
+    used = 0.0
+    for item in items:
+        needed = size(item)
+        if run and used + needed > room:
+            yield run
+            run, used = [], 0.0
+        run.append(item)
+        used += needed
+    if run:
+        yield run
+
+
+def column_runs(widths: Sequence[float], room: float) -> list[list[int]]:
+    """The columns of each part of a wide table. Every part repeats column 0."""
+    runs = filled(range(1, len(widths)), widths.__getitem__, room - widths[0])
+    return [[0, *run] for run in runs] or [[0]]

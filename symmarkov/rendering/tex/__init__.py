@@ -1,0 +1,1 @@
+"""Blocks as LaTeX that fits its page. Sizes are in ems, estimated without running TeX."""

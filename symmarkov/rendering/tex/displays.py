@@ -1,0 +1,159 @@
+"""Equations and matrices as displayed mathematics, each display small enough for its page."""
+
+from collections.abc import Iterator, Sequence
+from math import inf
+from typing import Any, NamedTuple
+
+from symmarkov.rendering.content.blocks import Equation, Equations, Matrix
+from symmarkov.rendering.formulas.lines import Line, Ruler, column_runs, filled
+from symmarkov.rendering.tex.fitting import FittingPrinter, cut
+from symmarkov.rendering.tex.measure import measure, width_of
+
+_ROW_GAP = 0.4
+_COLUMN_GAP = 1.0
+_BETWEEN_EQUATIONS = 2.5
+_MOST_SIDE_BY_SIDE = 4
+# A matrix or a table is split rather than shrunk to less than this.
+SMALLEST_SCALE = 0.72
+
+
+class Page(NamedTuple):
+    """Only TeX has `\\bordermatrix` and can shrink a box; a page `on_web` scrolls instead."""
+
+    width: float
+    height: float = inf
+    on_web: bool = False
+
+
+class Display(NamedTuple):
+    """LaTeX for math mode."""
+
+    source: str
+    width: float
+    height: float
+
+
+def equation_parts(equation: Equation, printer: FittingPrinter) -> list[str]:
+    left = "" if equation.left is None else printer(equation.left)
+    parts = [printer(side) for side in equation.right]
+    parts = [f"= {part}" if left or k else part for k, part in enumerate(parts)]
+    if equation.decimal:
+        relation = "=" if equation.decimal.exact else r"\approx"
+        parts.append(f"{relation} {printer(equation.decimal)}")
+    return [left, *parts]
+
+
+def equation_displays(block: Equations, printer: FittingPrinter, page: Page) -> Iterator[Display]:
+    rows = [equation_parts(equation, printer) for equation in block.rows]
+    return aligned_displays(rows, page, side_by_side=block.entries or len(rows) > 5)
+
+
+def aligned_displays(
+    rows: Sequence[Sequence[str]], page: Page, *, side_by_side: bool = False
+) -> Iterator[Display]:
+    lines = Ruler(page.width * 0.96, width_of, cut, gap=1.5).aligned(rows)
+    width = max(width_of(line.left) for line in lines) + max(map(_right_width, lines))
+    across = 1
+    if side_by_side and len(lines) == len(rows):
+        most = int((page.width * 0.92 + _BETWEEN_EQUATIONS) // (width + _BETWEEN_EQUATIONS))
+        most = max(1, min(most, _MOST_SIDE_BY_SIDE))
+        across = _parts(len(lines), _parts(len(lines), most))  # 3 + 3 rather than 4 + 2
+    grid = [lines[k : k + across] for k in range(0, len(lines), across)]
+    for run in filled(grid, _height, page.height):
+        if len(run) == 1 == across:
+            source = f"{run[0][0].left} {run[0][0].right}".strip()
+        else:
+            texts = [r" &\qquad ".join(map(_aligned_line, row)) for row in run]
+            ends = [r" \\[0.6ex]" if _height(row) > 2 else r" \\" for row in run[:-1]]
+            body = "\n".join(f"  {text}{end}" for text, end in zip(texts, [*ends, ""], strict=True))
+            source = f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
+        total = across * (width + _BETWEEN_EQUATIONS) - _BETWEEN_EQUATIONS
+        yield Display(source, total, sum(map(_height, run)))
+
+
+def matrix_displays(matrix: Matrix, printer: FittingPrinter, page: Page) -> list[Display] | None:
+    """The matrix and its decimals, side by side or in parts; None if a list would be better."""
+    if matrix.is_sparse:
+        return None
+    is_numeric = all(cell.is_Rational for cell in matrix.formulas())
+
+    def cell(formula: Any) -> str:
+        with printer.flat(is_numeric or formula.is_Rational):
+            return printer(formula)
+
+    grid = matrix.printed(cell)
+    lead = "" if matrix.name is None else f"{printer(matrix.name)} = "
+    widths = _widths(grid)
+    is_wide = sum(widths) + width_of(lead) > page.width / SMALLEST_SCALE
+    if is_wide and max(widths[1:]) > page.width / 5 and not matrix.is_band:
+        return None
+    displays = list(_matrix_parts(lead, grid, page))
+    if matrix.decimals:
+        relation = "= " if matrix.decimals_are_exact else r"\approx "
+        displays += _matrix_parts(relation, matrix.printed(printer, decimals=True), page)
+    if len(displays) == 2 and matrix.decimals:
+        exact, rounded = displays
+        if (width := exact.width + rounded.width) <= page.width * 1.1:
+            return [Display(f"{exact.source}\n{rounded.source}", width, exact.height)]
+    return displays
+
+
+def _matrix_parts(lead: str, grid: list[list[str]], page: Page) -> Iterator[Display]:
+    widths = _widths(grid)
+    around = width_of(lead) + 2
+    room = inf if page.on_web else page.width / SMALLEST_SCALE - around
+    runs = column_runs(widths, room)
+    for columns in runs:
+        top, *rows = [[row[j] for j in columns] for row in grid]
+        width = sum(widths[j] for j in columns) + around
+        tallest = page.height / SMALLEST_SCALE - 2
+        for run in filled(rows, _row_height, tallest):
+            is_whole = len(runs) == 1 and len(run) == len(rows)
+            source = _on_web(top, run) if page.on_web else _bordered(top, run)
+            start = lead if is_whole else _part_of(lead)
+            yield Display(start + source, width, sum(map(_row_height, [top, *run])))
+
+
+def _part_of(lead: str) -> str:
+    name = lead.removesuffix("= ")
+    return rf"\text{{part of }} {name}\colon\quad " if name and name != lead else lead
+
+
+def _bordered(top: list[str], rows: list[list[str]]) -> str:
+    def line(row: list[str]) -> str:
+        return " & ".join(rf"\displaystyle {cell}" if r"\frac" in cell else cell for cell in row)
+
+    gap = r"\noalign{\smallskip}" * 2 * any(r"\frac" in cell for row in rows for cell in row)
+    body = f" \\cr{gap}\n  ".join(map(line, rows))
+    return f"\\bordermatrix{{\n  {line(top)} \\cr\n  {body} \\cr\n}}"
+
+
+def _on_web(top: list[str], rows: list[list[str]]) -> str:
+    body = " \\\\\n  ".join(" & ".join(row) for row in rows)
+    head = f"\\begin{{array}}{{c|{'c' * (len(top) - 1)}}}\n  {' & '.join(top)} \\\\ \\hline"
+    return f"{head}\n  {body}\n\\end{{array}}"
+
+
+def _widths(grid: list[list[str]]) -> list[float]:
+    return [max(map(width_of, column)) + _COLUMN_GAP for column in zip(*grid, strict=True)]
+
+
+def _row_height(cells: Sequence[str]) -> float:
+    height = max(measure(cell).height for cell in cells)
+    return 1.25 if height < 1.3 else height + 0.6
+
+
+def _height(row: Sequence[Line]) -> float:
+    return max(max(measure(f"{line.left} {line.right}").height, 1.1) for line in row) + _ROW_GAP
+
+
+def _right_width(line: Line) -> float:
+    return width_of(line.right) + line.continues
+
+
+def _aligned_line(line: Line) -> str:
+    return f"{line.left} &" + r"\quad {}" * line.continues + line.right
+
+
+def _parts(count: int, most: int) -> int:
+    return -(-count // most)

@@ -1,0 +1,92 @@
+"""Makes formulas narrow enough: long parts get names, and long lines get places to break."""
+
+import re
+from collections.abc import Collection
+
+from symmarkov.rendering.content.naming import free_letter
+from symmarkov.rendering.latex_math import LatexPrinter
+from symmarkov.rendering.style import Style
+from symmarkov.rendering.tex.measure import width_of
+
+_STRUCTURE = re.compile(r"\\(?:left|right|begin|end)(?![a-z])|\\[A-Za-z]+|\\.|[{}()\[\] ]")
+_OPENS, _CLOSES = (r"\left", r"\begin", "{"), (r"\right", r"\end", "}")
+_STARTS_A_TERM = re.compile(r"[-+=<>]$|\\(?:[lgn]e$|text\{ (?:and|or) )")
+_GLUED = re.compile(r"[-+=<>]$|\\(?:[lgn]e|cdot|times|approx|,)$|\\(?:sum|prod)")
+_DIGIT_GROUPS = re.compile("[0-9]{10}(?=[0-9])")
+
+
+class FittingPrinter(LatexPrinter):
+    """Any part that cannot be broken, and is wider than `room`, is replaced by a name."""
+
+    def __init__(self, style: Style, room: float, taken: Collection[str]) -> None:
+        super().__init__(style)
+        self.room = room
+        self._letter = free_letter("UVYZ", taken)
+        self._names: dict[str, str] = {}
+        self._unexplained: dict[str, str] = {}
+
+    def unbroken(self, text: str) -> str:
+        if len(text) < self.room or width_of(text) <= self.room:
+            return text
+        name = self._names.setdefault(text, f"{self._letter}_{{{len(self._names) + 1}}}")
+        self._unexplained[name] = text
+        return name
+
+    def definitions(self) -> list[list[str]]:
+        """A row for each name that was used since the last call."""
+        rows = [[name, f"= {text}"] for name, text in self._unexplained.items()]
+        self._unexplained = {}
+        return rows
+
+
+def cut(formula: str, room: float) -> list[str]:
+    """Before each term; and in a term too long for a line, before each factor."""
+    terms: list[list[str]] = []
+    for atom in atoms(formula):
+        if not terms or (_STARTS_A_TERM.match(atom) and terms[-1] != ["="]):
+            terms.append([])
+        terms[-1].append(atom)
+    pieces = []
+    for term in terms:
+        whole = " ".join(term)
+        pieces += [whole] if width_of(whole) <= room else _factors(term, room)
+    return pieces
+
+
+def atoms(formula: str) -> list[str]:
+    """The formula parted at the spaces that are outside every group and bracket."""
+    parts, start, groups, brackets = [], 0, 0, 0
+    for match in _STRUCTURE.finditer(formula):
+        token = match[0]
+        groups += (token in _OPENS) - (token in _CLOSES)
+        is_sized = formula.endswith((r"\left", r"\right"), 0, match.start())
+        if not groups and not is_sized:
+            brackets += (token in "([") - (token in ")]")
+        if token == " " and not groups and not brackets:
+            parts.append(formula[start : match.start()])
+            start = match.end()
+    return [*filter(None, parts), formula[start:]]
+
+
+def _factors(term: list[str], room: float) -> list[str]:
+    """Each factor with its sign of multiplication, and a long number in groups of digits."""
+    pieces: list[str] = []
+    for before, atom in zip(["=", *term], term, strict=False):
+        if pieces and _GLUED.match(before):
+            pieces[-1] = pieces[-1].removesuffix(r"\,") + r"\cdot" * (before == r"\,") + f" {atom}"
+        else:
+            pieces.append(atom if _GLUED.match(atom) or not pieces else rf"\cdot {atom}")
+    return [
+        part
+        for piece in pieces
+        for part in (_in_groups(piece) if width_of(piece) > room else [piece])
+    ]
+
+
+def _in_groups(piece: str) -> list[str]:
+    """A number may break anywhere, unless it is inside a group."""
+    return (
+        [piece]
+        if "{" in piece.replace("{,}", "")
+        else _DIGIT_GROUPS.sub("\\g<0>\0", piece).split("\0")
+    )

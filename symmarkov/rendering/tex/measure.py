@@ -1,0 +1,140 @@
+"""Estimates how much room our own LaTeX will take, from the metrics of Computer Modern."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+_TOKEN = re.compile(
+    r"\\begin\{array\}\{\w*\}|\\(?:begin|end)\{\w+\}|\\\\(?:\[[\d.]+ex\])?|\\kern0pt|\\char34"
+    r"|\\[A-Za-z]+|\\.|[0-9]+|.",
+    re.S,
+)
+_SCRIPT_SCALE = 0.72
+# Signs, with the space that TeX puts on both sides of them except in scripts.
+_SPACED = {"+": (0.78, 0.45), "-": (0.78, 0.45), r"\cdot": (0.28, 0.45), r"\times": (0.78, 0.45)}
+_SPACED |= dict.fromkeys(r"= < > \le \ge \ne \approx \in \mid \to".split(), (0.78, 0.56))
+_WIDTHS = {
+    **dict.fromkeys([r"\left", r"\right"], 0.35),
+    **dict.fromkeys([*"()[]!,.;:'|ijlt", r"\lvert", r"\rvert"], 0.37),
+    **dict.fromkeys(r"m w M W % @ \% \infty \quad \cdots \ddots \dots".split(), 1.0),
+    **dict.fromkeys(r"\sin \cos \log \min \max \exp \tan \sinh \cosh".split(), 1.7),
+    **dict.fromkeys(r"\displaystyle \ensuremath \allowbreak \kern0pt \boxed $".split(), 0.0),
+    r"\,": 0.17,
+}
+_WORDS = {r"\text", r"\mathrm", r"\mathit", r"\operatorname", r"\texttt"}
+_LARGE = {r"\sum", r"\prod"}
+_LONGEST = 20_000  # characters; anything longer is far wider than any page
+
+
+class Size(NamedTuple):
+    width: float
+    above: float = 0.75
+    below: float = 0.25
+
+    @property
+    def height(self) -> float:
+        return self.above + self.below
+
+
+@lru_cache(maxsize=8192)
+def measure(latex: str, *, words: bool = False) -> Size:
+    r"""The size of a displayed formula, or of `words` on one line.
+
+    >>> measure(r"\frac{1}{1 + x}").width < measure("1/(1 + x)").width
+    True
+    """
+    if len(latex) > _LONGEST:
+        return Size(len(latex) / 10)
+    return _group(iter(_TOKEN.findall(latex)), 0, words)
+
+
+def width_of(latex: str) -> float:
+    return measure(latex).width
+
+
+def _group(tokens: Iterator[str], level: int, words: bool) -> Size:
+    """What is left of a group or an environment. Levels: 0 display, 1 in a fraction, 2 script."""
+    rows: list[list[list[Size]]] = [[[]]]
+    limits = False  # whether scripts now go over and under a Σ
+    for token in tokens:
+        cell = rows[-1][-1]
+        if token == "}" or token.startswith(r"\end"):
+            break
+        if token.startswith("\\\\"):
+            rows.append([[]])
+        elif token == "&":
+            rows[-1].append([])
+        elif token in "_^":
+            script = _argument(tokens, 2, words)
+            cell.append(_scripted(cell.pop() if cell else Size(0), token, script, limits))
+        else:
+            limits = token in _LARGE and level == 0
+            cell.append(_atom(token, tokens, level, words))
+    return _stacked([[_beside(cell) for cell in row] for row in rows])
+
+
+def _argument(tokens: Iterator[str], level: int, words: bool) -> Size:
+    return _atom(next(tokens, ""), tokens, level, words)
+
+
+def _atom(token: str, tokens: Iterator[str], level: int, words: bool) -> Size:
+    scale = _SCRIPT_SCALE if level > 1 else 1
+    if token == "{":
+        return _group(tokens, level, words)
+    if token.startswith(r"\begin"):
+        inside = _group(tokens, 0, words)
+        return inside._replace(width=inside.width + 1)
+    if token in (r"\frac", r"\dfrac", r"\binom"):
+        top, bottom = (_argument(tokens, level + 1, words) for _ in range(2))
+        extra = 1.5 if token == r"\binom" else 0.25
+        return Size(max(top.width, bottom.width) + extra, top.height + 0.4, bottom.height - 0.15)
+    if token == r"\sqrt":
+        inside = _argument(tokens, level, words)
+        return Size(inside.width + scale, inside.above + 0.2, inside.below)
+    if token in _WORDS:
+        return _argument(tokens, level, True)
+    if token in (*_LARGE, r"\int"):
+        return Size(1.7, 1.1, 0.6) if level == 0 else Size(1.2)
+    return Size(scale * _token_width(token, level > 1 or words, words), 0.75 * scale, 0.25 * scale)
+
+
+def _token_width(token: str, tight: bool, words: bool) -> float:
+    if token in _SPACED:
+        sign, space = _SPACED[token]
+        return sign if tight else sign + space
+    if token in _WIDTHS:
+        return _WIDTHS[token]
+    if token.isspace():
+        return 0.33 if words else 0
+    if token.isdecimal():
+        return 0.5 * len(token)
+    if len(token) != 1:
+        return 0.62
+    if unicodedata.east_asian_width(token) in "WF":
+        return 1.0
+    return 0.8 if token.isupper() else 0.53
+
+
+def _scripted(base: Size, place: str, script: Size, limits: bool) -> Size:
+    width = max(base.width, script.width) if limits else base.width + script.width + 0.05
+    reach = script.height + 0.15 if limits else 0.15
+    above, below = (
+        (base.above + reach, base.below) if place == "^" else (base.above, base.below + reach)
+    )
+    return Size(width, above, below)
+
+
+def _beside(sizes: list[Size]) -> Size:
+    widths, aboves, belows = zip(Size(0, 0, 0), *sizes, strict=True)
+    return Size(sum(widths), max(aboves), max(belows))
+
+
+def _stacked(rows: list[list[Size]]) -> Size:
+    if len(rows) == 1 == len(rows[0]):
+        return rows[0][0]
+    columns = range(max(map(len, rows)))
+    width = sum(max(row[j].width for row in rows if j < len(row)) + 1 for j in columns)
+    height = sum(max(_beside(row).height + 0.3, 1.3) for row in rows)
+    return Size(width, height / 2 + 0.25, height / 2 - 0.25)

@@ -1,0 +1,174 @@
+"""Blocks as pieces of a LaTeX document, none wider or taller than the page."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from math import ceil
+from typing import Any, NamedTuple
+
+from symmarkov.notation.quantities import Label
+from symmarkov.rendering.content.blocks import (
+    Block,
+    Code,
+    Equations,
+    Matrix,
+    Paragraph,
+    Table,
+    Words,
+)
+from symmarkov.rendering.escaping import latex_text
+from symmarkov.rendering.formulas.lines import column_runs, filled
+from symmarkov.rendering.style import Style
+from symmarkov.rendering.tex.displays import (
+    SMALLEST_SCALE,
+    Display,
+    Page,
+    aligned_displays,
+    equation_displays,
+    matrix_displays,
+)
+from symmarkov.rendering.tex.fitting import FittingPrinter, cut
+from symmarkov.rendering.tex.measure import measure, width_of
+
+_LINE = 1.25
+_AROUND_DISPLAY = 1.1
+_BETWEEN_PARAGRAPHS = 0.5
+_CELL_PADDING = 1.2
+# Estimates are rough, so from this share of the line TeX itself is asked to check the width.
+_SURELY_FITS = 0.8
+
+
+class Piece(NamedTuple):
+    """A paragraph or a display. One that `leads` must stay on the page of the next."""
+
+    source: str
+    height: float
+    leads: bool = False
+    is_paragraph: bool = False
+
+
+def joined(pieces: Iterable[Piece]) -> str:
+    """A display belongs to the paragraph before it, so no blank line parts them."""
+    return "".join(("\n\n" if p.is_paragraph else "\n") + p.source for p in pieces).lstrip("\n")
+
+
+def shrunk(box: str) -> str:
+    """The box, scaled down if it is wider than the line."""
+    return rf"\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{{box}}}"
+
+
+class Typesetter:
+    """Markdown and notebooks change how words, displays and tables are spelt."""
+
+    def __init__(self, style: Style, page: Page, taken: Collection[str]) -> None:
+        self.page = page
+        self.math = FittingPrinter(style, page.width * 0.72, taken)
+
+    def pieces(self, blocks: Iterable[Block]) -> Iterator[Piece]:
+        for block in blocks:
+            yield from self._block(block)
+            if definitions := self.math.definitions():
+                yield self.paragraph(Paragraph(("where",), leads=True))
+                yield from map(self.display, aligned_displays(definitions, self.page))
+
+    def _block(self, block: Block) -> Iterator[Piece]:
+        if isinstance(block, Paragraph):
+            yield self.paragraph(block)
+        elif isinstance(block, Equations):
+            yield from map(self.display, equation_displays(block, self.math, self.page))
+        elif isinstance(block, Matrix):
+            displays = matrix_displays(block, self.math, self.page)
+            yield from map(self.display, displays) if displays else self.pieces(block.by_entry())
+        else:
+            yield from self.table(block)
+
+    def words(self, words: Words) -> str:
+        return "".join(map(self.word, _merged(words)))
+
+    def word(self, word: Any) -> str:
+        if isinstance(word, str):
+            return rf"\texttt{{{latex_text(word)}}}" if isinstance(word, Code) else latex_text(word)
+        formula = self.inline(word)
+        room = self.page.width / 3
+        parts = cut(formula, room) if width_of(formula) > room else [formula]
+        return "$" + r" \allowbreak ".join(parts) + "$"
+
+    def inline(self, formula: Any) -> str:
+        """Fractions in a line of text have a slash, so that they stay legible."""
+        with self.math.flat():
+            return self.math(formula)
+
+    def paragraph(self, paragraph: Paragraph) -> Piece:
+        text = self.words(paragraph.words)
+        if paragraph.number:
+            text = rf"\textbf{{{paragraph.number}.}}~{text}"
+        height = self._lines(text, self.page.width) * _LINE + _BETWEEN_PARAGRAPHS
+        return Piece(text, height, paragraph.leads, is_paragraph=True)
+
+    def display(self, display: Display) -> Piece:
+        source, width, height = display
+        if width > self.page.width * _SURELY_FITS:
+            source = shrunk(f"$\\displaystyle\n{source}\n$")
+            height *= min(1, self.page.width / width)
+        return Piece(f"\\[\n{source}\n\\]", height + _AROUND_DISPLAY)
+
+    def table(self, table: Table) -> Iterator[Piece]:
+        """Wide cells are wrapped, and a table that is still too large is split."""
+        grid = [[self.words(cell) for cell in row] for row in [table.header, *table.rows]]
+        for i, j in table.marked:
+            grid[i + 1][j] = rf"\fbox{{{grid[i + 1][j]}}}"
+        natural = [max(map(_text_width, column)) for column in zip(*grid, strict=True)]
+        widths = _narrowed(natural, self.page.width)
+        padded = [width + _CELL_PADDING for width in widths]
+
+        def height(row: Sequence[str]) -> float:
+            lines = (self._lines(cell, width) for cell, width in zip(row, widths, strict=True))
+            return max(lines) * _LINE + 0.25
+
+        for columns in column_runs(padded, self.page.width / SMALLEST_SCALE):
+            layout = "".join(
+                "l" if widths[j] == natural[j] else f"p{{{widths[j]:.1f}em}}" for j in columns
+            )
+            width = sum(padded[j] for j in columns)
+            for rows in filled(grid[1:], height, self.page.height - height(grid[0])):
+                part = [
+                    [_ragged(row[j], widths[j] < natural[j]) for j in columns]
+                    for row in [grid[0], *rows]
+                ]
+                source = _tabular(layout, part)
+                total = sum(map(height, [grid[0], *rows])) * min(1, self.page.width / width)
+                box = shrunk(source) if width > self.page.width * _SURELY_FITS else source
+                yield Piece(f"\\[\n{box}\n\\]", total + _AROUND_DISPLAY)
+
+    def _lines(self, text: str, room: float) -> int:
+        width = _text_width(text)
+        return 1 if width <= room else ceil(width * 1.05 / room)
+
+
+def _merged(words: Words) -> Iterator[Any]:
+    """A label in a sentence is text like the rest, unless it is a letter or a number."""
+    for word in words:
+        is_text = isinstance(word, Label) and len(word.name) > 1
+        yield word.name if is_text else word
+
+
+def _text_width(text: str) -> float:
+    parts = text.replace(r"\$", "S").split("$")
+    return sum(measure(part, words=k % 2 == 0).width for k, part in enumerate(parts))
+
+
+def _narrowed(widths: Sequence[float], room: float) -> list[float]:
+    """The widths of the columns, the widest being cut down to one limit if that makes them fit."""
+    limit = room
+    while limit > room / 3 and sum(min(w, limit) + _CELL_PADDING for w in widths) > room * 1.1:
+        limit -= 1
+    return [min(width, limit) for width in widths]
+
+
+def _ragged(cell: str, is_wrapped: bool) -> str:
+    return rf"\raggedright {cell}" if is_wrapped else cell
+
+
+def _tabular(layout: str, rows: Sequence[Sequence[str]]) -> str:
+    header, *body = (" & ".join(row) + r" \tabularnewline" for row in rows)
+    lines = [r"\hline", header + r" \hline", *body, r"\hline"]
+    inside = "".join(f"  {line}\n" for line in lines)
+    return f"\\renewcommand{{\\arraystretch}}{{1.2}}\\begin{{tabular}}{{{layout}}}\n{inside}\\end{{tabular}}"
