@@ -1,0 +1,33 @@
+"""`symmarkov draw`."""
+
+from collections.abc import Iterator
+
+import click
+
+from symmarkov.cli import output
+from symmarkov.cli.options import Problem, model_options
+from symmarkov.cli.watchdog import watched
+
+_FORMATS = ("tikz", "svg", "dot")
+_BY_SUFFIX = {".tex": "tikz", ".tikz": "tikz", ".svg": "svg", ".dot": "dot", ".gv": "dot"}
+
+
+@click.command(short_help="Draw a model's state diagram.")
+@click.option("--format", "form", type=click.Choice(_FORMATS, case_sensitive=False))
+@click.option("-o", "--output", "out", metavar="OUT", help="Write to this file.")
+@model_options
+def command(problem: Problem, form: str | None, out: str | None) -> None:
+    """Draw the state diagram of the model in FILE, as TikZ (the default), SVG or DOT."""
+    output.check_destination(out, problem.path)
+    form = output.chosen_format(form, out, _BY_SUFFIX, "tikz")
+    (drawing,) = watched(_drawing, problem, form, seconds=problem.timeout)
+    output.write_output(drawing, out)
+
+
+def _drawing(problem: Problem, form: str) -> Iterator[str]:
+    from symmarkov.rendering import Style
+    from symmarkov.rendering.diagrams import diagram_of
+
+    style = Style(digits=problem.digits, decimal_comma=problem.decimal_comma)
+    diagram = diagram_of(problem.load(), style)
+    yield {"tikz": diagram.tikz, "svg": diagram.svg, "dot": diagram.dot}[form]()

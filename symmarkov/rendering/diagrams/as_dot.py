@@ -1,0 +1,60 @@
+"""A diagram as Graphviz source. Nodes have numbers for names, so that labels are only labels."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from symmarkov.rendering.diagrams.graph import STROKES, Arc, Graph, Line, Node
+from symmarkov.rendering.escaping import terminal_text
+from symmarkov.rendering.style import Style
+from symmarkov.rendering.text_math import text_of
+
+_SHAPES = {
+    "state": "",
+    "absorbing": "peripheries=2",
+    "dots": 'shape=plaintext, style=""',
+    "fork": "shape=point, width=0.08, fillcolor=black",
+}
+
+
+def dot_of(graph: Graph, style: Style) -> str:
+    style = replace(style, unicode=True)
+    is_short = all(len(_label(node.lines, style)) <= 7 for node in graph.nodes)
+    lines = [
+        "rankdir=LR;",
+        *([f"label={_label([(graph.caption,)], style)};"] if graph.caption else []),
+        f"node [shape={'circle' if is_short else 'ellipse'}, style=filled];",
+        *(_node(i, node, style) for i, node in enumerate(graph.nodes)),
+        *(_arc(arc, graph, style) for arc in graph.arcs),
+    ]
+    return "\n  ".join(["digraph {", *lines]) + "\n}"
+
+
+def _node(i: int, node: Node, style: Style) -> str:
+    looks = [
+        f"label={_label(node.lines, style)}",
+        f'fillcolor="#{node.fill}"' * node.is_state,
+        _SHAPES[node.kind],
+    ]
+    return f"s{i} [{', '.join(filter(None, looks))}];"
+
+
+def _arc(arc: Arc, graph: Graph, style: Style) -> str:
+    colour, width = STROKES[arc.emphasis]
+    paint = f'color="#{colour}", fontcolor="#{colour}", penwidth={width / STROKES["plain"][1]:.2g}'
+    looks = [
+        f"label={_label([arc.label], style)}",
+        paint * (arc.emphasis != "plain"),
+        "arrowhead=none" * (not graph.has_head(arc)),
+    ]
+    return f"s{arc.source} -> s{arc.target} [{', '.join(filter(None, looks))}];"
+
+
+def _label(lines: Sequence[Line], style: Style) -> str:
+    """Graphviz reads escapes such as \\N and entities such as &lt; even within quotes."""
+    texts = (
+        "".join(terminal_text(p) if isinstance(p, str) else text_of(p, style) for p in line)
+        for line in lines
+    )
+    plain = (re.sub(r"&(?=#?\w*;)", "&amp;", re.sub(r'[\\"]', r"\\\g<0>", text)) for text in texts)
+    return '"' + r"\n".join(plain) + '"'

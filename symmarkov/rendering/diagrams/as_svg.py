@@ -1,0 +1,108 @@
+"""A diagram as SVG, with real text that can be searched and edited."""
+
+from collections.abc import Iterator, Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+from symmarkov.rendering.diagrams.graph import STROKES, Arc, Line, Node
+from symmarkov.rendering.diagrams.lettering import FONT_SIZE, LINE_HEIGHT, SCRIPT_SCALE, runs_of
+from symmarkov.rendering.escaping import terminal_text
+from symmarkov.rendering.style import Style
+
+if TYPE_CHECKING:
+    from symmarkov.rendering.diagrams.geometry import Curve, Scene, Shape
+
+_FONTS = "'STIX Two Text', 'Times New Roman', 'Liberation Serif', 'Latin Modern Roman', serif"
+_PIXELS_A_POINT = 1.6
+_INK = STROKES["plain"][0]
+_HEAD_LENGTH, _HEAD_WIDTH, _HEAD_INSET = 5.5, 4, 1.3
+_NOT_XML = dict.fromkeys([0xFFFE, 0xFFFF], "\ufffd")
+
+
+def svg_of(scene: "Scene", style: Style) -> str:
+    graph, frame = scene.graph, scene.frame
+    corner = complex(frame.corners[0].real, frame.corners[1].imag)
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" role="img" '
+        f'width="{frame.width * _PIXELS_A_POINT:.0f}" height="{frame.height * _PIXELS_A_POINT:.0f}" '
+        f'viewBox="{_pair(corner)} {frame.width:.1f} {frame.height:.1f}" '
+        f'font-family="{_FONTS}" font-size="{FONT_SIZE}" text-anchor="middle">',
+        f"<title>{_escaped(graph.title)}</title>",
+        _outline(frame, 'fill="white"'),
+        *(_arrow(arc, scene.curves[k], graph.has_head(arc)) for k, arc in enumerate(graph.arcs)),
+        *(part for i, node in enumerate(graph.nodes) for part in _node(i, node, scene, style)),
+    ]
+    for k, arc in enumerate(graph.arcs):
+        if scene.is_crossed(k):
+            parts.append(_outline(scene.labels[k], 'fill="white"'))
+        parts += _text([arc.label], scene.labels[k].centre, STROKES[arc.emphasis][0], style)
+    if graph.caption:
+        caption = _text([(graph.caption,)], scene.caption.centre, _INK, style)
+        parts.append(f'<g font-size="{FONT_SIZE - 1}">{"".join(caption)}</g>')
+    return "\n".join([*parts, "</svg>"])
+
+
+def _node(i: int, node: Node, scene: "Scene", style: Style) -> Iterator[str]:
+    shape = scene.shapes[i]
+    if node.kind == "fork":
+        emphasis = next(arc.emphasis for arc in scene.graph.arcs if arc.target == i)
+        yield _outline(shape, f'fill="#{STROKES[emphasis][0]}"')
+    elif node.is_state:
+        stroke = f'stroke="#{_INK}" stroke-width="0.6"'
+        if node.kind == "absorbing":
+            yield _outline(shape, f'fill="white" {stroke}')
+        yield _outline(shape, f'fill="#{node.fill}" {stroke}', inset=1.8 * (node.kind != "state"))
+    yield from _text(node.lines, shape.centre, _INK, style)
+
+
+def _outline(shape: "Shape", paint: str, inset: float = 0) -> str:
+    width, height = shape.width - 2 * inset, shape.height - 2 * inset
+    x, y = shape.centre.real - width / 2, -shape.centre.imag - height / 2
+    size = f'width="{width:.1f}" height="{height:.1f}" rx="{shape.radius - inset:.1f}"'
+    return f'<rect x="{x:.1f}" y="{y:.1f}" {size} {paint}/>'
+
+
+def _arrow(arc: Arc, curve: "Curve", has_head: bool) -> str:
+    """The head is a plain polygon, since markers clash between the pictures of one page."""
+    colour, width = STROKES[arc.emphasis]
+    start, first, second, tip = curve.controls
+    back = curve.points[-3] - tip
+    back /= abs(back)
+    notch = tip + back * (_HEAD_LENGTH - _HEAD_INSET) if has_head else tip
+    path = f"M {_pair(start)} C {_pair(first)} {_pair(second)} {_pair(notch)}"
+    line = f'<path d="{path}" fill="none" stroke="#{colour}" stroke-width="{width}"/>'
+    if not has_head:
+        return line
+    barbs = [
+        tip + back * complex(_HEAD_LENGTH, side * (_HEAD_WIDTH + width) / 2) for side in (1, -1)
+    ]
+    corners = " ".join(map(_pair, (tip, barbs[0], notch, barbs[1])))
+    return f'{line}<polygon points="{corners}" fill="#{colour}"/>'
+
+
+def _text(lines: Sequence[Line], centre: complex, colour: str, style: Style) -> Iterator[str]:
+    for k, line in enumerate(lines):
+        baseline = LINE_HEIGHT * (k - (len(lines) - 1) / 2) + 0.29 * FONT_SIZE - centre.imag
+        place = f'x="{centre.real:.1f}" y="{baseline:.1f}"'
+        yield f'<text {place} fill="#{colour}">{"".join(_spans(line, style))}</text>'
+
+
+def _spans(line: Line, style: Style) -> Iterator[str]:
+    height = 0.0
+    for text, italic, level in runs_of(line, style):
+        wanted = FONT_SIZE * level * (0.38 if level > 0 else 0.2)
+        looks = {
+            ' font-style="italic"': italic,
+            f' font-size="{SCRIPT_SCALE * FONT_SIZE:g}"': level,
+            f' dy="{height - wanted:g}"': height != wanted,
+        }
+        height, look = wanted, "".join(filter(looks.get, looks))
+        yield f"<tspan{look}>{_escaped(text)}</tspan>" if look else _escaped(text)
+
+
+def _escaped(text: str) -> str:
+    return escape(terminal_text(text).translate(_NOT_XML), quote=False)
+
+
+def _pair(z: complex) -> str:
+    return f"{z.real:.1f} {-z.imag:.1f}"

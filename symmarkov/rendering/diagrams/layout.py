@@ -1,0 +1,173 @@
+"""Lays a graph out: several arrangements are drawn in full, and the tidiest one is kept.
+
+An arrangement is spread out until nothing overlaps. It is then judged by its crossings and bends,
+and by how far it would have to shrink to fit a slide.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from math import sqrt
+from typing import NamedTuple
+
+from symmarkov.errors import LimitExceeded
+from symmarkov.rendering.diagrams import arranging
+from symmarkov.rendering.diagrams.arranging import Places
+from symmarkov.rendering.diagrams.geometry import Scene, Shape
+from symmarkov.rendering.diagrams.graph import Graph
+from symmarkov.rendering.diagrams.labelling import Labeller
+from symmarkov.rendering.diagrams.lettering import measured
+from symmarkov.rendering.diagrams.routing import Router
+from symmarkov.rendering.style import Style
+
+MOST_NODES, MOST_ARCS = 40, 160
+_WIDEST_LABEL = 300
+# Up to this many nodes, a line or a ring does well enough without Graphviz.
+_FEW = 6
+_SLIDE = 400 + 210j
+_SPREADS = (1, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2)
+_RADIUS, _WIDEST_IN_CIRCLE, _FORK_RADIUS = 11, 29, 2.5
+_MEND = "Use --format dot, and lay it out with Graphviz."
+
+
+class _Arrangement(NamedTuple):
+    places: Callable[[float], Places]  # in points, for a given spread
+    in_line: bool = False
+    dislike: float = 0
+
+
+def laid_out(graph: Graph, style: Style) -> Scene:
+    if len(graph.nodes) > MOST_NODES or len(graph.arcs) > MOST_ARCS:
+        raise LimitExceeded(
+            f"a diagram of {len(graph.nodes):,} nodes and {len(graph.arcs):,} arcs could not be "
+            f"read; the limit is {MOST_NODES} and {MOST_ARCS}. {_MEND}"
+        )
+    draughtsman = _Draughtsman(graph, style)
+    best: tuple[float, Scene] | None = None
+    for arrangement in draughtsman.arrangements():
+        for spread in _SPREADS:
+            scene, clutter = draughtsman.drawn(arrangement, spread)
+            untidiness = arrangement.dislike + _bulk(scene)
+            if best is None or untidiness + clutter + 100 * scene.flaws < best[0]:
+                best = untidiness + clutter + 100 * scene.flaws, scene
+            if not scene.flaws or untidiness > best[0]:
+                break
+    assert best is not None
+    return best[1]
+
+
+def _bulk(scene: Scene) -> float:
+    shrinking = max(scene.frame.width / _SLIDE.real, scene.frame.height / _SLIDE.imag)
+    return 4 * shrinking + 30 * max(shrinking - 1, 0)
+
+
+class _Draughtsman:
+    def __init__(self, graph: Graph, style: Style) -> None:
+        self._graph = graph
+        self._labels = [measured([arc.label], style) for arc in graph.arcs]
+        self._caption = measured([(graph.caption,)], style)
+        texts = [measured(node.lines, style) for node in graph.nodes]
+        if max(size.real for size in (*texts, *self._labels)) > _WIDEST_LABEL:
+            raise LimitExceeded(f"a label is too long for a diagram. Shorten it. {_MEND}")
+        self._shapes = _shapes(graph, texts)
+
+    def arrangements(self) -> Iterator[_Arrangement]:
+        graph, count = self._graph, len(self._graph.nodes)
+        listed = list(range(count))
+        if order := (listed if graph.in_line else arranging.path_order(graph)):
+            yield _Arrangement(partial(self._along_a_line, order), in_line=True)
+            return
+        seen: list[Places] = []
+        for places, dislike in self._plans():
+            rounded = [complex(round(z.real, 1), round(z.imag, 1)) for z in places]
+            if rounded not in seen:
+                seen.append(rounded)
+                yield _Arrangement(partial(self._scaled, places), dislike=dislike)
+        if not self._is_dense and all(node.is_state for node in graph.nodes):
+            yield _Arrangement(partial(self._along_a_line, listed), in_line=True)
+
+    def drawn(self, arrangement: _Arrangement, spread: float) -> tuple[Scene, float]:
+        places = arrangement.places(spread)
+        shapes = [replace(s, centre=z) for s, z in zip(self._shapes, places, strict=True)]
+        router = Router(self._graph, shapes, in_line=arrangement.in_line)
+        curves = router.route()
+        labeller = Labeller(shapes, curves, self._labels)
+        labels = labeller.place()
+        flaws = router.hits + labeller.flaws
+        scene = Scene(self._graph, shapes, curves, labels, self._caption, flaws)
+        return scene, router.clutter + labeller.clutter / 2
+
+    @property
+    def _is_dense(self) -> bool:
+        """With more links than any drawing without crossings could have, by far."""
+        return len(arranging.links_of(self._graph)) > 3.2 * len(self._graph.nodes)
+
+    def _plans(self) -> Iterator[tuple[Places, float]]:
+        """Arrangements in the plane, each with how much less it is liked from the outset."""
+        graph, count = self._graph, len(self._graph.nodes)
+        grids = list(arranging.by_coordinates(graph))
+        yield from ((places, -30) for places in grids)
+        yield from ((places, 0) for places in arranging.forks_beside_a_line(graph))
+        if count <= 16 or self._is_dense:
+            yield arranging.ring(graph, range(count)), 0
+        if self._is_dense:
+            return
+        if count <= 16:
+            yield arranging.ring(graph, arranging.untangled_order(graph)), 2
+        try:
+            import pygraphviz
+        except ImportError:
+            if count > _FEW and not grids:
+                raise LimitExceeded(
+                    "laying out this diagram needs Graphviz. Install it with "
+                    'pip install "symmarkov[draw]", or use --format dot.'
+                ) from None
+        else:
+            yield from ((places, 4) for places in arranging.by_graphviz(graph, pygraphviz))
+
+    def _scaled(self, places: Places, spread: float) -> Places:
+        widths = sorted(size.real for size in self._labels) or [0]
+        across = max(shape.width for shape in self._shapes) + max(
+            46, widths[len(widths) * 3 // 4] + 20
+        )
+        up = max(shape.height for shape in self._shapes) + 46
+        up = max(up, min(across, 0.6 * across + 0.4 * up))
+        return [complex(z.real * across, z.imag * up) * spread for z in places]
+
+    def _along_a_line(self, order: Sequence[int], spread: float) -> Places:
+        widest: Counter[frozenset[int]] = Counter()
+        for arc, size in zip(self._graph.arcs, self._labels, strict=True):
+            ends = frozenset((arc.source, arc.target))
+            widest[ends] = max(widest[ends], round(size.real))
+        looped = any(len(ends) == 1 for ends in widest)
+        places = {order[0]: 0j}
+        for left, right in pairwise(order):
+            halves = (self._shapes[left].width + self._shapes[right].width) / 2
+            loops = (widest[frozenset([left])] + widest[frozenset([right])]) / 2
+            label = widest[frozenset((left, right))]
+            gap = 46 if len(order) <= 4 else 34 if len(order) <= 7 else 22
+            pitch = max(
+                halves + gap, label + (halves + 8 if looped else max(12, halves - 12)), loops + 8
+            )
+            places[right] = places[left] + pitch * spread
+        return [places[i] for i in range(len(order))]
+
+
+def _shapes(graph: Graph, texts: Sequence[complex]) -> list[Shape]:
+    """Equal circles if every label is short, and else pills of one height."""
+    states = [text for node, text in zip(graph.nodes, texts, strict=True) if node.is_state]
+    ends = Counter(i for arc in graph.arcs for i in (arc.source, arc.target))
+    radius = max(_RADIUS, 1.1 * max(ends.values(), default=0), *(t.imag / 2 + 5 for t in states))
+    if all(text.real <= _WIDEST_IN_CIRCLE for text in states):
+        radius = max(radius, *(abs(text) / 2 + 1 for text in states))
+
+    def pill(text: complex) -> Shape:
+        room = 2 * sqrt(radius**2 - (text.imag / 2) ** 2)
+        return Shape(0j, complex(text.real + 6 - room if text.real > room else 0), radius)
+
+    others = {"fork": Shape(0j, 0j, _FORK_RADIUS), "dots": Shape(0j, 0j, _RADIUS)}
+    return [
+        others.get(node.kind) or pill(text) for node, text in zip(graph.nodes, texts, strict=True)
+    ]
