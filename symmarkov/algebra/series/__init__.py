@@ -1,0 +1,1 @@
+"""Products and sums over an integer index, in closed form where one exists."""

@@ -1,0 +1,272 @@
+"""A normal form for the formulas that sums and products give.
+
+A formula is a sum of terms. Each is a rational function times a monomial in everything else:
+powers with symbolic exponents, factorials, and sums or products that stay unevaluated. Like terms
+are collected, so a formula that is 0 by the laws of powers and factorials has no terms.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Integer,
+    Mul,
+    Piecewise,
+    Product,
+    Rational,
+    S,
+    Sum,
+    binomial,
+    exp,
+    factorial,
+    factorint,
+)
+
+from symmarkov.algebra.tidy import factors, tidy
+
+# The variable of every sequence here. As a Dummy it cannot clash with a symbol of the user's.
+INDEX = Dummy("n", integer=True)
+# A sum or a product of at most this many terms is written out.
+FEW = 8
+
+Monomial = frozenset[tuple[Expr, Expr]]  # bases with their exponents
+Terms = Mapping[Monomial, Expr]
+_Term = tuple[Expr, dict[Expr, Expr]]
+
+ONE: Monomial = frozenset()
+_UNDEFINED = (S.NaN, S.ComplexInfinity)
+_HIGHEST_POWER = 8
+
+
+def at(formula: Expr, index: Expr) -> Expr:
+    return formula.xreplace({INDEX: index})
+
+
+def linear_parts(formula: Expr) -> tuple[Expr, Expr] | None:
+    """The slope and the root of a formula that is linear in the index."""
+    if not (formula.has(INDEX) and formula.is_polynomial(INDEX)):
+        return None
+    slope = formula.diff(INDEX).expand()
+    if slope == 0 or slope.has(INDEX):
+        return None
+    return slope, tidy(-at(formula, S.Zero) / slope).expand()
+
+
+@lru_cache(maxsize=4096)
+def terms_of(formula: Expr) -> Terms:
+    """The coefficient of each monomial.
+
+    >>> from sympy import Symbol
+    >>> n = Symbol("n", integer=True, nonnegative=True)
+    >>> terms_of(4**n / factorial(n) - 2 ** (2 * n) * (n + 1) / factorial(n + 1))
+    {}
+    """
+    collected: dict[Monomial, list[Expr]] = {}
+    for coefficient, powers in _aligned(_expanded(formula)):
+        monomial = set()
+        for base, exponent in powers.items():
+            if exponent.is_Integer and is_plain(base):
+                coefficient *= base**exponent
+            elif exponent != 0:
+                monomial.add((base, exponent))
+        collected.setdefault(frozenset(monomial), []).append(coefficient)
+    totals = ((monomial, tidy(Add(*parts))) for monomial, parts in collected.items())
+    return {monomial: total for monomial, total in totals if total != 0}
+
+
+def product_of(powers: Iterable[tuple[Expr, Expr | int]]) -> Expr:
+    return Mul(*(base**exponent for base, exponent in powers))
+
+
+def formula_of(terms: Terms) -> Expr:
+    return Add(*(coefficient * product_of(monomial) for monomial, coefficient in terms.items()))
+
+
+def is_defined(formula: Expr) -> bool:
+    return not formula.has(*_UNDEFINED)
+
+
+def agree(first: Expr, second: Expr) -> bool:
+    """Whether two formulas are defined, and equal by the laws that the normal form knows."""
+    if not (is_defined(first) and is_defined(second)):
+        return False
+    if first == second:
+        return True
+    if (first.is_Number and second.is_Number) or S.Infinity in (abs(first), abs(second)):
+        return False
+    if first.has(Piecewise) or second.has(Piecewise):
+        return False
+    terms = terms_of(first - second)
+    divisors: dict[Expr, Expr] = {}
+    for base, exponent in (power for monomial in terms for power in monomial):
+        if is_divisor(base, exponent):
+            divisors[base] = max(-exponent, divisors.get(base, S.Zero))
+    if not divisors:
+        return not terms
+    common = product_of(divisors.items())
+    return not terms_of(Add(*(c * (product_of(m) * common) for m, c in terms.items())))
+
+
+def is_divisor(base: Expr, exponent: Expr) -> bool:
+    """Whether this power divides by a sum of several terms."""
+    return base.is_Add and exponent.is_Integer and exponent < 0
+
+
+def is_plain(formula: Expr) -> bool:
+    """Whether it is a rational function of symbols, with algebraic numbers for coefficients."""
+    if formula.is_Atom:
+        return formula is not S.Exp1
+    if formula.is_Pow:
+        return is_plain(formula.base) and (
+            formula.exp.is_Integer or (formula.exp.is_Rational and formula.base.is_Rational)
+        )
+    return (formula.is_Add or formula.is_Mul) and all(map(is_plain, formula.args))
+
+
+def step_of(monomial: Monomial) -> Expr | None:
+    """t(n + 1)/t(n), or None for a monomial that has a part of unknown growth."""
+    step = S.One
+    for base, exponent in monomial:
+        if not base.has(INDEX):
+            step *= base ** (at(exponent, INDEX + 1) - exponent).expand()
+        elif exponent.has(INDEX) or (own := _own_step(base)) is None:
+            return None
+        else:
+            step *= own**exponent
+    return step
+
+
+def _own_step(base: Expr) -> Expr | None:
+    if isinstance(base, factorial):
+        rise = (at(base.args[0], INDEX + 1) - base.args[0]).expand()
+        return _factorial_quotient(base.args[0], int(rise)) if rise.is_Integer else None
+    if isinstance(base, Product):
+        index, first, last = base.limits[-1]
+        if len(base.limits) == 1 and not (base.function.has(INDEX) or first.has(INDEX)):
+            return None if (last - INDEX).has(INDEX) else base.function.xreplace({index: last + 1})
+    return at(base, INDEX + 1) / base if is_plain(base) else None
+
+
+def _factorial_quotient(start: Expr, rise: int) -> Expr:
+    """(start + rise)!/start!"""
+    if rise < 0:
+        return 1 / _factorial_quotient(start + rise, -rise)
+    return Mul(*(start + i for i in range(1, rise + 1)))
+
+
+def _expanded(formula: Expr) -> list[_Term]:
+    if is_plain(formula):
+        return [(formula, {})]
+    if formula.is_Add:
+        return [term for part in formula.args for term in _expanded(part)]
+    if formula.is_Mul:
+        return _multiplied(map(_expanded, formula.args))
+    if formula is S.Exp1 or isinstance(formula, exp):
+        return [(S.One, {S.Exp1: formula.as_base_exp()[1].expand()})]
+    if formula.is_Pow:
+        return _power(formula.base, formula.exp)
+    if isinstance(formula, binomial) and all(part.is_integer for part in formula.args):
+        top, bottom = formula.args
+        return _expanded(factorial(top) / (factorial(bottom) * factorial(top - bottom)))
+    if isinstance(formula, Sum | Product) and (short := _written_out(formula)) is not None:
+        return _expanded(short)
+    return [(S.One, {formula: S.One})]
+
+
+def _written_out(formula: Sum | Product) -> Expr | None:
+    index, first, last = formula.limits[-1]
+    count = last - first + 1
+    if not (count.is_Integer and abs(count) <= FEW):
+        return None
+    body = formula.function
+    if len(formula.limits) > 1:
+        body = formula.func(body, *formula.limits[:-1])
+    # A range that runs backwards undoes the terms between its ends.
+    start, direction = (first, 1) if count >= 0 else (last + 1, -1)
+    parts = [body.xreplace({index: start + i}) for i in range(abs(count))]
+    return Add(*parts) * direction if isinstance(formula, Sum) else Mul(*parts) ** direction
+
+
+def _multiplied(sums: Iterable[list[_Term]]) -> list[_Term]:
+    result: list[_Term] = [(S.One, {})]
+    for terms in sums:
+        result = [
+            (a * b, left | {base: left.get(base, 0) + power for base, power in right.items()})
+            for a, left in result
+            for b, right in terms
+        ]
+    return result
+
+
+def _power(base: Expr, exponent: Expr) -> list[_Term]:
+    if is_plain(base) and exponent.is_integer:
+        whole, rest = exponent.expand().as_coeff_Add()
+        whole, rest = (whole, rest) if whole.is_Integer else (S.Zero, whole + rest)
+        return [(base**whole, {part: rest * power for part, power in _irreducible(base)})]
+    if not exponent.is_Integer:
+        return [(S.One, {tidy(base) if is_plain(base) else base: exponent.expand()})]
+    terms = terms_of(base)
+    if len(terms) == 1:
+        ((monomial, coefficient),) = terms.items()
+        return [(coefficient**exponent, {part: power * exponent for part, power in monomial})]
+    if not terms:
+        return [(S.Zero**exponent, {})]
+    if 0 < exponent <= _HIGHEST_POWER:
+        return _multiplied([[(c, dict(m)) for m, c in terms.items()]] * int(exponent))
+    return [(S.One, {base: exponent})]
+
+
+def _irreducible(base: Expr) -> list[tuple[Expr, int]]:
+    constant, parts = factors(base)
+    if not isinstance(constant, Rational) or constant == 0:
+        return [(base, 1)]
+    primes = [
+        (Integer(prime), sign * power)
+        for number, sign in ((constant.p, 1), (constant.q, -1))
+        for prime, power in factorint(number, limit=100, use_rho=False, use_pm1=False).items()
+    ]
+    return primes + parts
+
+
+def _aligned(terms: list[_Term]) -> list[_Term]:
+    """Write factorials that differ by a whole number as multiples of one.
+
+    The one chosen has a value wherever the formula has: it is the least in any numerator, or else
+    the greatest, since 1/m! = (m + 1)/(m + 1)! holds even at m = −1.
+    """
+    shifts: dict[Expr, list[tuple[bool, Expr]]] = {}
+    for _, powers in terms:
+        for base, exponent in powers.items():
+            if _is_shiftable(base, exponent):
+                shift, family = base.args[0].as_coeff_Add()
+                rank = (False, shift) if exponent > 0 else (True, -shift)
+                shifts.setdefault(family, []).append(rank)
+    chosen = {family: min(ranks) for family, ranks in shifts.items()}
+    targets = {family: -shift if below else shift for family, (below, shift) in chosen.items()}
+    return [_shifted(term, targets) for term in terms] if targets else terms
+
+
+def _is_shiftable(base: Expr, exponent: Expr) -> bool:
+    return (
+        isinstance(base, factorial)
+        and exponent.is_Integer
+        and exponent != 0
+        and base.args[0].as_coeff_Add()[0].is_Integer
+    )
+
+
+def _shifted(term: _Term, targets: Mapping[Expr, Expr]) -> _Term:
+    coefficient, powers = term
+    shifted: dict[Expr, Expr] = {}
+    for base, exponent in powers.items():
+        if _is_shiftable(base, exponent):
+            shift, family = base.args[0].as_coeff_Add()
+            target = family + targets[family]
+            if abs(rise := int(shift - targets[family])) <= FEW:
+                coefficient *= _factorial_quotient(target, rise) ** exponent
+                base = factorial(target)
+        shifted[base] = shifted.get(base, S.Zero) + exponent
+    return coefficient, shifted

@@ -1,0 +1,108 @@
+"""Markovian queues, as birth–death processes."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from sympy import Expr, Le, Min, S
+
+from symmarkov.algebra.series.pieces import Piece
+from symmarkov.algebra.series.terms import INDEX
+from symmarkov.errors import InputError, SymmarkovError, located
+from symmarkov.models.birth_death.kendall import read_kendall
+from symmarkov.models.birth_death.line import Line
+from symmarkov.models.birth_death.process import BirthDeath
+from symmarkov.models.birth_death.reading import counting_names
+from symmarkov.models.model import Model
+
+
+class Queue(BirthDeath):
+    """A queue in Kendall's notation, with the keys of a problem file as keyword arguments."""
+
+    kind = "queue"
+    _KEYS = ("model", "arrival", "service", "initial", "rewards", "costs")
+
+    def __init__(
+        self, model: Any = None, arrival: Any = None, service: Any = None, **keys: Any
+    ) -> None:
+        Model.__init__(self, model=model, arrival=arrival, service=service, **keys)
+
+    @cached_property
+    def _size_names(self) -> set[str]:
+        with suppress(SymmarkovError):  # a bad model is reported when it is read
+            return counting_names(read_kendall(self._keys.get("model")), [], "")
+        return set()
+
+    def _whole_names(self, keys: Mapping[str, Any]) -> set[str]:
+        return super()._whole_names(keys) | self._size_names
+
+    @property
+    def _state_name(self) -> str:
+        """n, unless the model is written as M/M/n."""
+        return next(name for name in "nkji" if name not in self._size_names)
+
+    def _read_line(self, keys: Mapping[str, Any]) -> Line:
+        for key, example in (("model", "M/M/1"), ("arrival", "lambda"), ("service", "mu")):
+            if key not in keys:
+                raise InputError(f'`{key}` is missing. Give it, as in {key} = "{example}".')
+        with located("model"):
+            self._servers, self._room, self._sources = map(self._size, read_kendall(keys["model"]))
+            highest = self._most_customers()
+        self._arrival, self._service = (
+            self._read_mean_rate(keys, k) for k in ("arrival", "service")
+        )
+        birth = [Piece(S.Zero, highest - 1, self._offered)]
+        return Line(S.Zero, highest, birth, [Piece(S.One, highest, self._busy * self._service)])
+
+    def _size(self, text: str) -> Expr:
+        size = self._count(text)
+        self._adopt(Le(1, size), f"the size {size} is less than 1. Use 1 or more, or oo.")
+        return size
+
+    def _most_customers(self) -> Expr:
+        servers, room, sources = self._servers, self._room, self._sources
+        if servers.is_finite and room.is_finite:
+            self._adopt(
+                Le(servers, room),
+                f"room for {room} is less than the {servers} servers. The room counts those in "
+                f"service too: for {room} waiting places, write {servers + room}.",
+            )
+        if room.is_finite and sources.is_finite:
+            self._adopt(Le(room, sources))
+        fills = room.is_finite and not self._given.decide(Le(sources, room))
+        return self._checked_range(S.Zero, room if fills else sources)[1]
+
+    def _read_mean_rate(self, keys: Mapping[str, Any], key: str) -> Expr:
+        with located(key):
+            rate = self._reader.formula(keys[key])
+            if rate.has(INDEX):
+                raise InputError(
+                    f"this cannot depend on the state {self._state_name}. For balking, abandonment "
+                    'or a rate that varies, use kind = "birth-death".'
+                )
+            self._adopt(
+                S.false if rate.is_infinite else rate > 0,
+                f"the rate is {rate}, but it must be positive and finite.",
+            )
+        return rate
+
+    @property
+    def _offered(self) -> Expr:
+        """The rate at which customers come, admitted or not."""
+        return self._arrival * (self._sources - INDEX if self._sources.is_finite else 1)
+
+    @property
+    def _busy(self) -> Expr:
+        """The number of servers at work."""
+        return Min(INDEX, self._servers) if self._servers.is_finite else INDEX
+
+    def _overview(self) -> list[str]:
+        return ["stationary", "L", "Lq", "W", "Wq"]
+
+    def _summary(self) -> str:
+        sizes = [self._servers, self._room, self._sources]
+        while len(sizes) > 1 and sizes[-1] is S.Infinity:
+            sizes.pop()
+        parts = (str(size.xreplace(self._stand_ins)) if size.is_finite else "∞" for size in sizes)
+        return f"M/M/{'/'.join(parts)} queue"
