@@ -10,33 +10,37 @@ from symmarkov.rendering.content.sections import model_section, solution_section
 from symmarkov.rendering.formulas.lines import filled
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.displays import Page
-from symmarkov.rendering.tex.documents import FITTED, figure, whole_document
+from symmarkov.rendering.tex.documents import figure, whole_document
 from symmarkov.rendering.tex.pieces import Piece, Typesetter, joined
 from symmarkov.solutions.solution import Solution
 
 # A display leaves room on its frame for the sentence before it.
 _PAGE = Page(width=39, height=15)
-_FRAME_HEIGHT = 20.5
-_ANSWER_HEADING = 2.6
+_DIAGRAM = Page(width=39, height=16.5)
+_FRAME_HEIGHT = 21.0  # a little over the 73 mm that \slide allows, as estimates run high
+_ANSWER_HEADING = 2.2
 _MOST_FRAMES = {"working": 30, "answer": 8}
 _LONGEST_TITLE = 120
 _CUT_SHORT = ("The rest is too long for slides. The other formats give all of it.",)
 
-_PREAMBLE = rf"""\usefonttheme{{professionalfonts}}
-\usecolortheme{{rose}}
-\setbeamertemplate{{navigation symbols}}{{}}
-\setbeamertemplate{{footline}}[frame number]
-{FITTED}
-% What a frame holds. Should it ever be too tall, it shrinks and does not run off.
-\newcommand{{\slide}}[1]{{\fitted{{0.8\textheight}}{{\begin{{minipage}}{{\linewidth}}
-  \raggedright\parskip=1ex
-  \abovedisplayskip=1.2ex \abovedisplayshortskip=1.2ex
-  \belowdisplayskip=1.2ex \belowdisplayshortskip=1.2ex
-  #1\end{{minipage}}}}}}"""
+_PREAMBLE = r"""\usefonttheme{professionalfonts}
+\usecolortheme{rose}
+\setbeamertemplate{navigation symbols}{}
+\setbeamertemplate{footline}{\hfill\usebeamercolor[fg]{structure}\insertframenumber\quad\vskip4pt}
+% What a frame holds. Should that ever be too tall, it shrinks and does not run off.
+\newsavebox{\slidebox}
+\newcommand{\slide}[1]{%
+  \sbox{\slidebox}{\begin{minipage}[b]{\linewidth}
+    \raggedright\parskip=1ex
+    \abovedisplayskip=1.2ex \abovedisplayshortskip=1.2ex
+    \belowdisplayskip=1.2ex \belowdisplayshortskip=1.2ex
+    \noindent#1\end{minipage}}%
+  \smallskip\centering
+  \ifdim\ht\slidebox>73mm \resizebox{!}{73mm}{\usebox{\slidebox}}\else\usebox{\slidebox}\fi}"""
 
 
 def opening(model: Model, style: Style) -> str:
-    content = model_section(model)
+    content = model_section(model, with_data=True)
     setter = Typesetter(style, _PAGE, content.taken)
     title = _title(content.title, setter)
     subtitle = setter.words((model._summary(),)) if model.title else ""
@@ -44,14 +48,14 @@ def opening(model: Model, style: Style) -> str:
         f"\\title{{\\texorpdfstring{{{title}}}{{}}}}\n\\subtitle{{{subtitle}}}\n"
         "\\author{}\n\\date{}\n\\begin{frame}[plain]\n\\titlepage\n\\end{frame}"
     ]
-    diagram, is_drawn = figure(model, style, r"0.62\textheight")
     pieces = list(setter.pieces(content.body))
-    if is_drawn:
-        pieces.insert(bool(model.title), Piece(diagram, 0.62 / 0.8 * _FRAME_HEIGHT - 1))
+    picture = figure(model, style, _DIAGRAM, enlarged=1.5)
+    if picture.height:
+        pieces.insert(bool(model.title), picture)
     else:
-        frames.append(diagram)
+        frames.append(picture.source)
     if len(pieces) > bool(model.title):
-        frames += _frames("The model", map(joined, filled(pieces, _height, _FRAME_HEIGHT)))
+        frames += _frames("The model", map(joined, _paged(pieces, _FRAME_HEIGHT, "answer", setter)))
     return "\n\n".join(frames)
 
 
@@ -64,7 +68,7 @@ def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> st
     bodies = [joined(page) for page in working]
     for k, page in enumerate(answer):
         body = _answer_block(page) if working else joined(page)
-        if working and k == 0 and sum(map(_height, working[-1] + page)) <= room:
+        if working and k == 0 and _height(working[-1] + page) <= room:
             bodies[-1] += "\n" + body
         else:
             bodies.append(body)
@@ -80,7 +84,7 @@ def _paged(
     pieces: Iterable[Piece], room: float, part: str, setter: Typesetter
 ) -> list[list[Piece]]:
     """The pieces by frame. Nobody pages through a formula of fifty frames, so that is cut short."""
-    runs = filled(_kept_together(pieces), lambda group: sum(map(_height, group)), room)
+    runs = filled(_kept_together(pieces, room), _height, room)
     most = _MOST_FRAMES[part]
     pages = [[piece for group in run for piece in group] for run in islice(runs, most + 1)]
     if len(pages) > most:
@@ -88,23 +92,27 @@ def _paged(
     return pages
 
 
-def _kept_together(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
+def _kept_together(pieces: Iterable[Piece], room: float) -> Iterator[list[Piece]]:
+    """A step stays whole if a frame can hold it. Else it parts, though never after a lead."""
     group: list[Piece] = []
+    is_step = False
     for piece in pieces:
-        group.append(piece)
-        if not piece.leads:
+        may_part = group and not group[-1].leads
+        if may_part and (piece.starts_step or not is_step or _height([*group, piece]) > room):
             yield group
-            group = []
+            group, is_step = [], False
+        group.append(piece)
+        is_step |= piece.starts_step
     if group:
         yield group
 
 
-def _height(piece: Piece) -> float:
-    return piece.height
+def _height(pieces: Iterable[Piece]) -> float:
+    return sum(piece.height for piece in pieces)
 
 
 def _answer_block(pieces: Sequence[Piece]) -> str:
-    return f"\\begin{{block}}{{Answer}}\n{joined(pieces)}\n\\end{{block}}"
+    return f"\\begin{{block}}{{Answer}}\\noindent\n{joined(pieces)}\n\\end{{block}}"
 
 
 def _title(words: Words, setter: Typesetter) -> str:

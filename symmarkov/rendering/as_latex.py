@@ -6,29 +6,28 @@ from symmarkov.models.model import Model
 from symmarkov.rendering.content.sections import model_section, solution_section
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.displays import Page
-from symmarkov.rendering.tex.documents import FITTED, engine_comment, figure, whole_document
+from symmarkov.rendering.tex.documents import engine_comment, figure, whole_document
 from symmarkov.rendering.tex.pieces import Typesetter, joined
 from symmarkov.solutions.solution import Solution
 
 _ARTICLE = Page(width=41, height=30)
 # A fragment has to fit the narrow text of a default article.
 _FRAGMENT = Page(width=34, height=30)
-_PREAMBLE = rf"""\usepackage[margin=25mm]{{geometry}}
-\setlength{{\parindent}}{{0pt}}
-\setlength{{\parskip}}{{0.6ex}}
+_PREAMBLE = r"""\usepackage[margin=25mm]{geometry}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.6ex}
 \raggedright
-\raggedbottom
-{FITTED}"""
+\raggedbottom"""
 
 
 def opening(model: Model, style: Style) -> str:
-    content = model_section(model)
+    content = model_section(model, with_data=style.standalone)
     setter = _typesetter(style, content.taken)
     title, body = setter.words(content.title), joined(setter.pieces(content.body))
     if not style.standalone:
         return _paragraphs(_run_in(title), body)
     heading = rf"{{\Large\bfseries {title}\par}}\medskip"
-    return _paragraphs(heading, body, figure(model, style, r"0.4\textheight")[0])
+    return _paragraphs(heading, body) + "\n" + figure(model, style, _ARTICLE).source
 
 
 def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> str:

@@ -133,15 +133,18 @@ class _Page:
     def _rows(self, equation: Equation) -> list[list[str]]:
         """An equation in its parts. Each case of a last side in cases has a row of its own."""
         left = "" if equation.left is None else self._math(equation.left)
-        endings = [(self._math(side), "") for side in equation.right[-1:]]
-        if equation.right and isinstance(equation.right[-1], Piecewise):
+        decimal = ""
+        if equation.decimal:
+            relation = self._math("=" if equation.decimal.exact else "≈")
+            decimal = f"{relation} {self._math(equation.decimal)}"
+        if not equation.right:
+            return [[left, decimal]]
+        endings = [(self._math(equation.right[-1]), decimal)]
+        if isinstance(equation.right[-1], Piecewise):
             endings = [
                 (self._math(value), "  otherwise" if when is None else f"  if {self._math(when)}")
                 for value, when in cases_of(equation.right[-1])
             ]
-        elif equation.decimal:
-            relation = self._math("=" if equation.decimal.exact else "≈")
-            endings = [(endings[0][0], f"{relation} {self._math(equation.decimal)}")]
         rows = []
         for value, remark in endings:
             sides = [*map(self._math, equation.right[:-1]), value]

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from sympy import Expr, Rational
+from sympy import Expr, Float, Rational
 
 from symmarkov.algebra.digits import digits_of
 
@@ -20,6 +20,7 @@ class Rounded(NamedTuple):
     digits: str
     exponent: int
     exact: bool
+    imaginary: "Rounded | None" = None
 
 
 def rounded(value: Any, digits: int | None = None) -> Rounded | None:
@@ -43,6 +44,16 @@ def beside(value: Any, digits: int | None) -> Rounded | None:
     if isinstance(value, Rational) and value.q == 1 and abs(value.p) < 10**_LARGEST:
         return None
     return rounded(value, digits)
+
+
+def of_float(number: Expr, digits: int | None) -> Rounded:
+    """A real or complex number that is known only as decimals, to at most the digits known."""
+    known = min(part._prec for part in number.atoms(Float)) * 3 // 10 - 2
+    real, imaginary = (
+        _rounded_fraction(Rational(part), min(digits or _DEFAULT_DIGITS, known))
+        for part in number.as_real_imag()
+    )
+    return real._replace(exact=False, imaginary=None if number.is_real else imaginary)
 
 
 def _rounded_constant(value: Expr, digits: int) -> Rounded | None:

@@ -20,13 +20,23 @@ _ASCII_SIGNS = {
     "==": "=",
     "x": "*",
     "E": "exp(1)",
-    "I": "sqrt(-1)",
+    "I": "i",
     "Sum": "sum",
     "Product": "product",
 }
 _UNICODE_SIGNS = _ASCII_SIGNS | {
-    **{"-": "−", "x": "×", "'": "′", "!=": "≠", "<=": "≤", ">=": "≥", "in": "∈"},
-    **{"oo": "∞", "pi": "π", "I": "√(−1)", "Sum": "Σ", "Product": "Π", "Integral": "∫"},
+    "-": "−",
+    "x": "×",
+    "'": "′",
+    "!=": "≠",
+    "<=": "≤",
+    ">=": "≥",
+    "in": "∈",
+    "oo": "∞",
+    "pi": "π",
+    "Sum": "Σ",
+    "Product": "Π",
+    "Integral": "∫",
 }
 
 # Two factors touch only where the first cannot be read as running on into the second.
@@ -117,7 +127,8 @@ class TextPrinter(Printer):
         )
 
     def function(self, name: str, arguments: Iterable[Basic]) -> str:
-        return f"{self.letter(name) if name == 'delta' else self.label(name)}({self.listed(arguments)})"
+        head = self.letter(name) if name == "delta" else self.label(name)
+        return f"{head}({self.listed(arguments)})"
 
     def big_operator(self, name: str, below: str, above: str) -> str:
         if above and not above.isalnum() and above != "∞":

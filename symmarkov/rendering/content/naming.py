@@ -7,8 +7,9 @@ from itertools import count
 import sympy as sp
 from sympy import Basic, Symbol
 
+from symmarkov.notation.quantities import Applied, Quantity
 from symmarkov.rendering.content.blocks import Block, Equation, Equations, Paragraph
-from symmarkov.rendering.decimals import beside
+from symmarkov.rendering.decimals import beside, of_float
 from symmarkov.rendering.formulas.textbook import divides
 from symmarkov.rendering.text_math import text_of
 
@@ -47,8 +48,7 @@ class Names:
         *shown, given = shown
         assert isinstance(given, Equations)
         rows = [*given.rows, *(self._equation(name, p) for p, name in names.items() if p.is_Add)]
-        if rows:
-            shown += [Paragraph(("where",), leads=True), Equations(rows)]
+        shown += _where(rows)
         return shown + [self._root(name, p) for p, name in names.items() if not p.is_Add]
 
     def _definitions_in(self, blocks: list[Block]) -> list[Equation]:
@@ -58,14 +58,17 @@ class Names:
         rows = [row for block in blocks if isinstance(block, Equations) for row in block.rows]
         stated = {text_of(row.left) for row in rows[:3] if row.left is not None}
         waiting = [formula for block in blocks for formula in block.formulas()]
-        found: dict[Basic, Basic] = {}
+        used: set[Basic] = set()
         for formula in waiting:
+            letters = formula.atoms(Symbol)
             for name, meaning in self._definitions.items():
-                if name not in found and formula.has(name):
-                    found[name] = meaning
+                if name not in used and _head(name) in letters:
+                    used.add(name)
                     waiting.append(meaning)
         return [
-            self._equation(n, meaning) for n, meaning in found.items() if text_of(n) not in stated
+            self._equation(name, meaning)
+            for name, meaning in self._definitions.items()
+            if name in used and text_of(name) not in stated
         ]
 
     def _named(self, parts: list[Basic]) -> dict[Basic, Symbol]:
@@ -78,6 +81,8 @@ class Names:
         return {part: self._names[part] for part in parts}
 
     def _equation(self, name: Basic, meaning: Basic) -> Equation:
+        if meaning.has(sp.Float):  # a root that has no formula
+            return Equation(name, (), of_float(meaning, self._digits))
         return Equation(name, (meaning,), beside(meaning, self._digits))
 
     def _root(self, name: Symbol, root: sp.CRootOf) -> Paragraph:
@@ -85,6 +90,22 @@ class Names:
         if decimal := beside(root, self._digits):
             return Paragraph(("Here ", name, " ≈ ", decimal, " is a root of ", equation, "."))
         return Paragraph(("Here ", name, f" is root number {root.index + 1} of ", equation, "."))
+
+
+def _where(rows: list[Equation]) -> list[Block]:
+    if len(rows) == 1 and not rows[0].decimal and _fits_a_sentence(rows[0].right[0]):
+        return [Paragraph(("where ", rows[0].left, " = ", rows[0].right[0], "."))]
+    return [Paragraph(("where",), leads=True), Equations(rows)] if rows else []
+
+
+def _fits_a_sentence(formula: Basic) -> bool:
+    is_short = len(formula.args) < 8 and len(text := text_of(formula)) < 50
+    return is_short and text.count("/") < 2 and not formula.has(sp.Piecewise, *_CLOSED)
+
+
+def _head(name: Basic) -> Basic:
+    """The letter of a name: χ for χ(r), and r for r₁, since a sum over r_k needs every root."""
+    return _head(name.args[0]) if isinstance(name, Quantity | Applied) else name
 
 
 def _shared_denominators(formulas: Iterable[Basic]) -> list[Basic]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from symmarkov.rendering.content.blocks import Block, Equations, Matrix
 from symmarkov.solutions.solution import Solution
 from symmarkov.solutions.step import Named, Step, say
 
@@ -23,6 +24,15 @@ def without_repeats(solution: Solution, earlier: Sequence[Solution]) -> list[Ste
             sentence = say("Take steps {} from “{}”.", f"1–{count}", title)
         citation = Step(sentence, steps[count - 1].items if count < len(steps) else ())
     return [citation, *steps[count:]]
+
+
+def is_within(block: Block, answer: Block) -> bool:
+    """Whether a block says nothing that the answer does not."""
+    if isinstance(block, Equations) and isinstance(answer, Equations):
+        return {row[:2] for row in block.rows} <= {row[:2] for row in answer.rows}
+    if isinstance(block, Matrix) and isinstance(answer, Matrix):
+        return (block.name, block.cells) == (answer.name, answer.cells)
+    return False
 
 
 def _shared(steps: Sequence[Step], others: Sequence[Step]) -> int:

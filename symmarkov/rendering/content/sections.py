@@ -7,8 +7,10 @@ from typing import Any
 from sympy import And, Basic, Eq, Symbol
 
 from symmarkov.errors import SymmarkovError
+from symmarkov.models.chains.description import ChainDescription
 from symmarkov.models.model import Model
 from symmarkov.models.parameters import name_of
+from symmarkov.notation.labels import label_text
 from symmarkov.notation.quantities import Equalities
 from symmarkov.rendering.content.blocks import (
     Block,
@@ -22,7 +24,7 @@ from symmarkov.rendering.content.blocks import (
 )
 from symmarkov.rendering.content.naming import Names
 from symmarkov.rendering.content.records import value_blocks
-from symmarkov.rendering.content.repeats import without_repeats
+from symmarkov.rendering.content.repeats import is_within, without_repeats
 from symmarkov.rendering.content.values import Values
 from symmarkov.rendering.style import Style
 from symmarkov.solutions import step as steps
@@ -32,27 +34,30 @@ from symmarkov.solutions.solution import Solution, solve
 _SHOWN_STATES = 15
 
 
-def model_section(model: Model) -> Section:
+def model_section(model: Model, *, with_data: bool = False) -> Section:
     """What the model is, what is assumed of it, and what was mended in it."""
     body: list[Block] = [Paragraph((model._summary(), "."))] if model.title else []
     if facts := [fact for fact in model._assumptions.facts if fact.free_symbols]:
         body.append(Paragraph(("Assume ", *_conjunction(facts), ".")))
+    body += _data_by_state(model) if with_data else []
     title = (model.title or model._summary(),)
     return Section(title, body + _notes(model.notes), taken=set(model.symbols))
 
 
 def solution_section(solution: Solution, style: Style, earlier: Sequence[Solution] = ()) -> Section:
     """The model's own notes are left to `model_section`."""
-    names = Names(_taken_names(solution), solution._definitions, style.digits)
-    working = _step_blocks(without_repeats(solution, earlier), names, style) if style.steps else []
+    taken = _taken_names(solution)
+    names = Names(taken, solution._definitions, style.digits)
+    notes = _notes(note for note in solution.notes if note not in solution.model.notes)
     if solution.value is None:
-        answer: list[Block] = [Paragraph((f"No answer. {solution.reason}",))]
-    else:
-        answer = names.explained(_answer(solution, style))
-        if solution.conditions:
-            answer.append(Paragraph(("Valid for ", *_conjunction(solution.conditions), ".")))
-    notes = [note for note in solution.notes if note not in solution.model.notes]
-    return Section(_title(solution), answer + _notes(notes), working, _taken_names(solution))
+        return Section(_title(solution), [Paragraph((f"No answer. {solution.reason}",)), *notes])
+    answer = _answer(solution, style)
+    working = without_repeats(solution, earlier) if style.steps else []
+    shown = _step_blocks(working, names, style, answer)
+    answer = names.explained(answer)
+    if solution.conditions:
+        answer.append(Paragraph(("Valid for ", *_conjunction(solution.conditions), ".")))
+    return Section(_title(solution), answer + notes, shown, taken)
 
 
 def shown_section(shown: Any, style: Style) -> Section:
@@ -61,7 +66,7 @@ def shown_section(shown: Any, style: Style) -> Section:
         section = solution_section(shown, style)
         return replace(section, body=section.body + _notes(shown.model.notes))
     if isinstance(shown, Model):
-        section = model_section(shown)
+        section = model_section(shown, with_data=True)
         return replace(section, body=_model_matrix(shown) + section.body)
     items = shown if isinstance(shown, list) else [shown]
     if items and all(isinstance(item, steps.Step) for item in items):
@@ -78,10 +83,14 @@ def _taken_names(solution: Solution) -> set[str]:
     return {*solution.model.symbols, *words, *_names_in(solution._definitions)}
 
 
-def _step_blocks(working: Sequence[steps.Step], names: Names, style: Style) -> list[Block]:
+def _step_blocks(
+    working: Sequence[steps.Step], names: Names, style: Style, answer: Sequence[Block] = ()
+) -> list[Block]:
     blocks: list[Block] = []
     for number, step in enumerate(working, 1):
         items = _item_blocks(step.items, style)
+        if number == len(working) and items and answer and is_within(items[-1], answer[0]):
+            items.pop()  # the answer follows at once
         sentence = Paragraph(step.sentence, number, leads=bool(items))
         blocks += names.explained([sentence, *items], define=False)
     return blocks
@@ -136,6 +145,8 @@ def _subject(solution: Solution) -> Basic | None:
 
 def _title(solution: Solution) -> Words:
     title = solution._heading.title
+    if not isinstance(title, str):
+        return tuple(title)
     return (Code(title),) if title == solution.question.strip() else (title,)
 
 
@@ -148,6 +159,20 @@ def _model_matrix(model: Model) -> list[Block]:
     except SymmarkovError:
         return []
     return Values(decimals=False).blocks(solution.value, solution._heading.name)
+
+
+def _data_by_state(model: Model) -> list[Block]:
+    """What a small chain is given besides its moves, which a diagram does not show."""
+    if not isinstance(model, ChainDescription) or len(model.states) > _SHOWN_STATES:
+        return []
+    given = {
+        "Initial probability": model._initial,
+        "Population": model._population,
+        "Cost" if model._counts_costs else "Reward": model._state_rewards,
+    }
+    rows = [[(title,), *((x,) for x in row)] for title, row in given.items() if row is not None]
+    header = [("State",), *((label_text(state),) for state in model.states)]
+    return [Table(header, rows)] if rows else []
 
 
 def _conjunction(conditions: Sequence[Basic]) -> Words:

@@ -39,7 +39,7 @@ class Values:
         if isinstance(value, Vector):
             return [self._vector(value, name)]
         if isinstance(value, LabelledMatrix):
-            return [self._labelled(value, name)]
+            return [self.matrix(name, value.rows, value.columns, value._entries)]
         if isinstance(value, StateFormula):
             return _state_formula(value, name)
         if isinstance(value, Band):
@@ -95,6 +95,8 @@ class Values:
         return [{j: decimals[cell] or cell for j, cell in row.items()} for row in cells]
 
     def _vector(self, vector: Vector, name: Basic | None) -> Block:
+        if vector and all(isinstance(entry, Mapping) for entry in vector._entries):
+            return self._nested(vector)
         pairs = list(zip(map(Label.of, vector.states), vector._entries, strict=True))
         if name is not None and all(isinstance(entry, Expr) for _, entry in pairs):
             rows = [self.equation(entry_name(name, label), entry) for label, entry in pairs]
@@ -103,14 +105,14 @@ class Values:
         header = [("State",), (name or ("Action" if is_policy else "Value"),)]
         return Table(header, [[(label.name,), self.cell(entry)] for label, entry in pairs])
 
-    def _labelled(self, matrix: LabelledMatrix, name: Basic | None) -> Block:
-        if all(isinstance(cell, Expr) for row in matrix._entries for cell in row.values()):
-            return self.matrix(name, matrix.rows, matrix.columns, matrix._entries)
+    def _nested(self, vector: Vector) -> Table:
+        """A policy by stage."""
+        states = list(dict.fromkeys(state for row in vector.values() for state in row))
         rows = [
-            [(label_text(stage),), *(self.cell(row.get(j)) for j in range(len(matrix.columns)))]
-            for stage, row in zip(matrix.rows, matrix._entries, strict=True)
+            [(label_text(stage),), *(self.cell(row.get(state)) for state in states)]
+            for stage, row in vector.items()
         ]
-        return Table([("Stage",), *((label_text(state),) for state in matrix.columns)], rows)
+        return Table([("Stage",), *((label_text(state),) for state in states)], rows)
 
 
 def _is_condition(value: Any) -> bool:

@@ -126,6 +126,10 @@ class Printer(ABC):
         return written._replace(negative=number.p < 0)
 
     def _write_Rounded(self, number: Rounded) -> Written:
+        if number.imaginary:
+            real, imaginary = self(number._replace(imaginary=None)), self.write(number.imaginary)
+            sign = self.sign("-") if imaginary.negative else "+"
+            return Written(f"{real} {sign} {imaginary.text}{self.sign('I')}", Level.SUM)
         digits = number.digits.replace(".", self.sign(",") if self.style.decimal_comma else ".")
         if not number.exponent:
             return Written(digits, negative=number.negative)
@@ -235,7 +239,7 @@ class Printer(ABC):
         if power.exp is S.Half:
             return self.root(self.write(power.base))
         if divides(power) and not _is_matrix(power.base):
-            return self.fraction(Written("1"), self.write(inverse_of(power)))
+            return self._write_Mul(power)
         base = self.enclosed(self.write(power.base), Level.ATOM)
         return Written(self.power(base, power.exp), Level.POWER)
 

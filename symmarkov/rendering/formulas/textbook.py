@@ -57,6 +57,10 @@ def product_of(term: Expr) -> Product:
             after.append(factor)
         else:
             top.append(factor)
+    if all(factor.is_Integer for factor in top):  # 1/3 · (1/2)ⁿ rather than 1/(3·2ⁿ)
+        for power in [f for f in bottom if f.is_Pow and f.base.is_Integer and f.exp.free_symbols]:
+            bottom.remove(power)
+            after.insert(0, Pow(1 / power.base, power.exp, evaluate=False))
     return Product(negative, top, bottom, after)
 
 

@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 from math import inf
 from typing import Any, NamedTuple
 
+from sympy import Symbol
+
+from symmarkov.notation.quantities import Applied, Quantity, Terms
 from symmarkov.rendering.content.blocks import Equation, Equations, Matrix
 from symmarkov.rendering.formulas.lines import Line, Ruler, column_runs, filled
 from symmarkov.rendering.tex.fitting import FittingPrinter, cut
 from symmarkov.rendering.tex.measure import measure, width_of
 
-_ROW_GAP = 0.4
+_ROW_GAP = 0.35
 _COLUMN_GAP = 1.0
 _BETWEEN_EQUATIONS = 2.5
 _MOST_SIDE_BY_SIDE = 4
@@ -45,7 +48,16 @@ def equation_parts(equation: Equation, printer: FittingPrinter) -> list[str]:
 
 def equation_displays(block: Equations, printer: FittingPrinter, page: Page) -> Iterator[Display]:
     rows = [equation_parts(equation, printer) for equation in block.rows]
-    return aligned_displays(rows, page, side_by_side=block.entries or len(rows) > 5)
+    are_values = block.entries or all(map(_is_value, block.rows))
+    return aligned_displays(rows, page, side_by_side=are_values or len(rows) > 5)
+
+
+def _is_value(equation: Equation) -> bool:
+    """Whether it gives a value to one quantity, and is not part of a system or of an argument."""
+    is_named = isinstance(equation.left, Quantity | Applied | Symbol)
+    return is_named and not any(
+        side.is_Add or isinstance(side, Terms) for side in equation.right if side.has(Quantity)
+    )
 
 
 def aligned_displays(

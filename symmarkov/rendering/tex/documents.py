@@ -7,11 +7,15 @@ from symmarkov.errors import SymmarkovError
 from symmarkov.models.model import Model
 from symmarkov.rendering.escaping import terminal_text
 from symmarkov.rendering.style import Style
+from symmarkov.rendering.tex.displays import Page
+from symmarkov.rendering.tex.pieces import Piece, shrunk
 
 # pdflatex has the letters of western and central Europe, but for these few.
 _BEYOND_PDFLATEX = re.compile("[^\x00-\u017e–—‘’‚“”„€†‡•‰™]|[ĦħĸĿŀŉŦŧ]")
 # Latin Modern adds the other Latin letters, such as those of Vietnamese.
 _BEYOND_LATIN_MODERN = re.compile("[^\x00-\u017e\u1ea0-\u1ef9ƠơƯưȘșȚț–—‘’‚“”„€†‡•‰™]")
+_DIAGRAM_FONT = 10  # points
+_LEGIBLE = 0.3
 _PDFLATEX_FONTS = r"""\usepackage[T1]{fontenc}
 \usepackage{lmodern}"""
 
@@ -43,26 +47,20 @@ def engine_comment(text: str) -> list[str]:
     return [f"% Compile with xelatex or lualatex: pdflatex has no {letter[0]}."]
 
 
-def figure(model: Model, style: Style, height: str) -> tuple[str, bool]:
-    """The diagram within the line and this height, or else a comment on why there is none."""
+def figure(model: Model, style: Style, page: Page, *, enlarged: float = 1) -> Piece:
+    """The diagram, scaled to the page; or else a comment, of no height, on why there is none."""
     from symmarkov.rendering.diagrams import diagram_of
 
     try:
-        tikz = diagram_of(model, style).tikz().strip()
+        diagram = diagram_of(model, style)
     except SymmarkovError as error:
-        return f"% No diagram: {terminal_text(str(error))}", False
-    return f"\\begin{{center}}\n\\fitted{{{height}}}{{%\n{tikz}}}\n\\end{{center}}", True
-
-
-# \fitted{height}{box} scales a box down until it is within the line and that height.
-FITTED = r"""\newsavebox{\fittedbox}
-\newcommand{\fitted}[2]{%
-  \sbox{\fittedbox}{#2}%
-  \ifdim\wd\fittedbox>\linewidth
-    \sbox{\fittedbox}{\resizebox{\linewidth}{!}{\usebox{\fittedbox}}}\fi
-  \ifdim\dimexpr\ht\fittedbox+\dp\fittedbox\relax>#1\relax
-    \sbox{\fittedbox}{\resizebox*{!}{#1}{\usebox{\fittedbox}}}\fi
-  \usebox{\fittedbox}}"""
+        return Piece(f"% No diagram: {terminal_text(str(error))}", 0)
+    width, height = (points / _DIAGRAM_FONT for points in diagram.size)
+    scale = min(enlarged, page.width / width, page.height / height)
+    if scale < _LEGIBLE:
+        return Piece("% No diagram: it is too large to be read on a page.", 0)
+    picture = f"\\scalebox{{{scale:.2f}}}{{%\n{diagram.tikz().strip()}}}"
+    return Piece(f"\\[\n{shrunk(picture)}\n\\]", height * scale + 1)
 
 
 def _tikz_preamble(body: str) -> list[str]:

@@ -12,17 +12,16 @@ _TOKEN = re.compile(
     re.S,
 )
 _SCRIPT_SCALE = 0.72
-# Signs, with the space that TeX puts on both sides of them except in scripts.
-_SPACED = {"+": (0.78, 0.45), "-": (0.78, 0.45), r"\cdot": (0.28, 0.45), r"\times": (0.78, 0.45)}
-_SPACED |= dict.fromkeys(r"= < > \le \ge \ne \approx \in \mid \to".split(), (0.78, 0.56))
-_WIDTHS = {
-    **dict.fromkeys([r"\left", r"\right"], 0.35),
-    **dict.fromkeys([*"()[]!,.;:'|ijlt", r"\lvert", r"\rvert"], 0.37),
-    **dict.fromkeys(r"m w M W % @ \% \infty \quad \cdots \ddots \dots".split(), 1.0),
-    **dict.fromkeys(r"\sin \cos \log \min \max \exp \tan \sinh \cosh".split(), 1.7),
-    **dict.fromkeys(r"\displaystyle \ensuremath \allowbreak \kern0pt \boxed $".split(), 0.0),
-    r"\,": 0.17,
+_OPERATIONS = {"+": 0.78, "-": 0.78, r"\times": 0.78, r"\cdot": 0.28}
+_RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", r"\in", r"\mid", r"\to"}
+_TOKENS_BY_WIDTH = {
+    0.0: r"\displaystyle \ensuremath \allowbreak \kern0pt \boxed \fbox \textbf $",
+    0.17: r"\,",
+    0.37: r"( ) [ ] ! , . ; : ' | i j l t \left \right \lvert \rvert",
+    1.0: r"m w M W % @ \% \infty \quad \cdots \ddots \dots",
+    1.7: r"\sin \cos \tan \log \min \max \exp \sinh \cosh",
 }
+_WIDTHS = {token: width for width, tokens in _TOKENS_BY_WIDTH.items() for token in tokens.split()}
 _WORDS = {r"\text", r"\mathrm", r"\mathit", r"\operatorname", r"\texttt"}
 _LARGE = {r"\sum", r"\prod"}
 _LONGEST = 20_000  # characters; anything longer is far wider than any page
@@ -89,7 +88,7 @@ def _atom(token: str, tokens: Iterator[str], level: int, words: bool) -> Size:
     if token in (r"\frac", r"\dfrac", r"\binom"):
         top, bottom = (_argument(tokens, level + 1, words) for _ in range(2))
         extra = 1.5 if token == r"\binom" else 0.25
-        return Size(max(top.width, bottom.width) + extra, top.height + 0.4, bottom.height - 0.15)
+        return Size(max(top.width, bottom.width) + extra, top.height + 0.4, bottom.height - 0.25)
     if token == r"\sqrt":
         inside = _argument(tokens, level, words)
         return Size(inside.width + scale, inside.above + 0.2, inside.below)
@@ -101,9 +100,11 @@ def _atom(token: str, tokens: Iterator[str], level: int, words: bool) -> Size:
 
 
 def _token_width(token: str, tight: bool, words: bool) -> float:
-    if token in _SPACED:
-        sign, space = _SPACED[token]
-        return sign if tight else sign + space
+    """TeX puts space around a sign, unless it is `tight`, as in a script."""
+    if token in _OPERATIONS:
+        return _OPERATIONS[token] + 0.45 * (not tight)
+    if token in _RELATIONS:
+        return 0.78 + 0.56 * (not tight)
     if token in _WIDTHS:
         return _WIDTHS[token]
     if token.isspace():
@@ -119,7 +120,7 @@ def _token_width(token: str, tight: bool, words: bool) -> float:
 
 def _scripted(base: Size, place: str, script: Size, limits: bool) -> Size:
     width = max(base.width, script.width) if limits else base.width + script.width + 0.05
-    reach = script.height + 0.15 if limits else 0.15
+    reach = script.height + 0.15 if limits else 0.1
     above, below = (
         (base.above + reach, base.below) if place == "^" else (base.above, base.below + reach)
     )

@@ -28,8 +28,8 @@ from symmarkov.rendering.tex.displays import (
 from symmarkov.rendering.tex.fitting import FittingPrinter, cut
 from symmarkov.rendering.tex.measure import measure, width_of
 
-_LINE = 1.25
-_AROUND_DISPLAY = 1.1
+_LINE = 1.2
+_AROUND_DISPLAY = 0.8
 _BETWEEN_PARAGRAPHS = 0.5
 _CELL_PADDING = 1.2
 # Estimates are rough, so from this share of the line TeX itself is asked to check the width.
@@ -43,6 +43,7 @@ class Piece(NamedTuple):
     height: float
     leads: bool = False
     is_paragraph: bool = False
+    starts_step: bool = False
 
 
 def joined(pieces: Iterable[Piece]) -> str:
@@ -101,7 +102,7 @@ class Typesetter:
         if paragraph.number:
             text = rf"\textbf{{{paragraph.number}.}}~{text}"
         height = self._lines(text, self.page.width) * _LINE + _BETWEEN_PARAGRAPHS
-        return Piece(text, height, paragraph.leads, is_paragraph=True)
+        return Piece(text, height, paragraph.leads, True, bool(paragraph.number))
 
     def display(self, display: Display) -> Piece:
         source, width, height = display
@@ -171,4 +172,5 @@ def _tabular(layout: str, rows: Sequence[Sequence[str]]) -> str:
     header, *body = (" & ".join(row) + r" \tabularnewline" for row in rows)
     lines = [r"\hline", header + r" \hline", *body, r"\hline"]
     inside = "".join(f"  {line}\n" for line in lines)
-    return f"\\renewcommand{{\\arraystretch}}{{1.2}}\\begin{{tabular}}{{{layout}}}\n{inside}\\end{{tabular}}"
+    stretch = r"\renewcommand{\arraystretch}{1.2}"
+    return f"{stretch}\\begin{{tabular}}{{{layout}}}\n{inside}\\end{{tabular}}"
