@@ -2,8 +2,9 @@
 
 import re
 from cmath import phase
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from statistics import fmean, median
 from typing import Any
 
@@ -62,6 +63,20 @@ def untangled_order(graph: Graph) -> list[int]:
             else:
                 place[i], place[j] = place[j], place[i]
     return sorted(range(count), key=place.__getitem__)
+
+
+def around_a_hub(graph: Graph) -> Iterator[Places]:
+    """The best-linked node in the middle of a ring of the others, or under a line of them."""
+    degrees = Counter(i for link in links_of(graph) for i in link)
+    count = len(graph.nodes) - 1
+    for hub, degree in degrees.most_common(1):
+        if degree >= max(3, count - 1):
+            rim = [
+                heading(90 + 180 / count * (1 - count % 2) - 360 * k / count) for k in range(count)
+            ]
+            line = [k - (count - 1) / 2 + 1.2j for k in range(count)]
+            for others in (rim, line):
+                yield _normalised(graph, [*others[:hub], 0j, *others[hub:]])
 
 
 def by_coordinates(graph: Graph) -> Iterator[Places]:
@@ -126,7 +141,9 @@ def _upright(places: Places, links: Sequence[Link]) -> Places:
         square = sum(abs(phase(span**4)) < 0.5 for span in spans)
         askew = sum(min(abs(phase(span**4)), 0.5) for span in spans)
         ys = [z.imag for z in turned]
-        return (square - askew / 4) / max(len(links), 1) - (max(ys) - min(ys)) / across
+        in_reading_order = sum(abs((b - a).real) > abs((b - a).imag) for a, b in pairwise(turned))
+        level = square - askew / 4 + in_reading_order / 8
+        return level / max(len(links), 1) - (max(ys) - min(ys)) / across
 
     across = max(abs(a - b) for a, b in combinations(places, 2)) or 1
     turn = max((heading(angle) for angle in range(180)), key=merit)

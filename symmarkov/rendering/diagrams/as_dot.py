@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symmarkov.rendering.diagrams.graph import STROKES, Arc, Graph, Line, Node
+from symmarkov.rendering.diagrams.graph import STROKES, Arc, Figure, Graph, Line, Node
 from symmarkov.rendering.escaping import terminal_text
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.text_math import text_of
@@ -17,16 +17,24 @@ _SHAPES = {
 }
 
 
-def dot_of(graph: Graph, style: Style) -> str:
+def dot_of(figure: Figure, style: Style) -> str:
     style = replace(style, unicode=True)
-    is_short = all(len(_label(node.lines, style)) <= 7 for node in graph.nodes)
+    is_short = all(len(_label(node.lines[:1], style)) <= 7 for node in figure.panels[0].nodes)
     lines = [
         "rankdir=LR;",
-        *([f"label={_label([(graph.caption,)], style)};"] if graph.caption else []),
+        *([f"label={_label([(figure.caption,)], style)};"] if figure.caption else []),
         f"node [shape={'circle' if is_short else 'ellipse'}, style=filled];",
-        *(_node(i, node, style) for i, node in enumerate(graph.nodes)),
-        *(_arc(arc, graph, style) for arc in graph.arcs),
     ]
+    for k, graph in enumerate(figure.panels):
+        first = k * len(graph.nodes)
+        panel = [
+            *(_node(i, node, style) for i, node in enumerate(graph.nodes, first)),
+            *(_arc(arc, first, graph, style) for arc in graph.arcs),
+        ]
+        if graph.heading:
+            panel = [f"label={_label([(graph.heading,)], style)};", *panel]
+            panel = [f"subgraph cluster_{k} {{", *(f"  {line}" for line in panel), "}"]
+        lines += panel
     return "\n  ".join(["digraph {", *lines]) + "\n}"
 
 
@@ -39,7 +47,7 @@ def _node(i: int, node: Node, style: Style) -> str:
     return f"s{i} [{', '.join(filter(None, looks))}];"
 
 
-def _arc(arc: Arc, graph: Graph, style: Style) -> str:
+def _arc(arc: Arc, first: int, graph: Graph, style: Style) -> str:
     colour, width = STROKES[arc.emphasis]
     paint = f'color="#{colour}", fontcolor="#{colour}", penwidth={width / STROKES["plain"][1]:.2g}'
     looks = [
@@ -47,7 +55,7 @@ def _arc(arc: Arc, graph: Graph, style: Style) -> str:
         paint * (arc.emphasis != "plain"),
         "arrowhead=none" * (not graph.has_head(arc)),
     ]
-    return f"s{arc.source} -> s{arc.target} [{', '.join(filter(None, looks))}];"
+    return f"s{first + arc.source} -> s{first + arc.target} [{', '.join(filter(None, looks))}];"
 
 
 def _label(lines: Sequence[Line], style: Style) -> str:

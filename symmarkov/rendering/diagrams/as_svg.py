@@ -10,36 +10,49 @@ from symmarkov.rendering.escaping import terminal_text
 from symmarkov.rendering.style import Style
 
 if TYPE_CHECKING:
-    from symmarkov.rendering.diagrams.geometry import Curve, Scene, Shape
+    from symmarkov.rendering.diagrams.geometry import Curve, Shape
+    from symmarkov.rendering.diagrams.scene import Legend, Scene, Sheet
 
 _FONTS = "'STIX Two Text', 'Times New Roman', 'Liberation Serif', 'Latin Modern Roman', serif"
-_PIXELS_A_POINT = 1.6
+_ZOOM = 1.6  # pixels for a point
 _INK = STROKES["plain"][0]
 _HEAD_LENGTH, _HEAD_WIDTH, _HEAD_INSET = 5.5, 4, 1.3
 _NOT_XML = dict.fromkeys([0xFFFE, 0xFFFF], "\ufffd")
 
 
-def svg_of(scene: "Scene", style: Style) -> str:
-    graph, frame = scene.graph, scene.frame
+def svg_of(sheet: "Sheet", title: str, style: Style) -> str:
+    frame = sheet.frame
     corner = complex(frame.corners[0].real, frame.corners[1].imag)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" role="img" '
-        f'width="{frame.width * _PIXELS_A_POINT:.0f}" height="{frame.height * _PIXELS_A_POINT:.0f}" '
+        f'width="{frame.width * _ZOOM:.0f}" height="{frame.height * _ZOOM:.0f}" '
         f'viewBox="{_pair(corner)} {frame.width:.1f} {frame.height:.1f}" '
         f'font-family="{_FONTS}" font-size="{FONT_SIZE}" text-anchor="middle">',
-        f"<title>{_escaped(graph.title)}</title>",
+        f"<title>{_escaped(title)}</title>",
         _outline(frame, 'fill="white"'),
-        *(_arrow(arc, scene.curves[k], graph.has_head(arc)) for k, arc in enumerate(graph.arcs)),
-        *(part for i, node in enumerate(graph.nodes) for part in _node(i, node, scene, style)),
     ]
+    for shift, scene in sheet.panels:
+        parts += [f'<g transform="translate({_pair(shift)})">', *_panel(scene, style), "</g>"]
+    parts += [_legend(heading, 'font-weight="bold"', style) for heading in sheet.headings]
+    if sheet.caption:
+        parts.append(_legend(sheet.caption, f'font-size="{FONT_SIZE - 1}"', style))
+    return "\n".join([*parts, "</svg>"])
+
+
+def _panel(scene: "Scene", style: Style) -> Iterator[str]:
+    graph = scene.graph
+    for arc, curve in zip(graph.arcs, scene.curves, strict=True):
+        yield _arrow(arc, curve, graph.has_head(arc))
+    for i, node in enumerate(graph.nodes):
+        yield from _node(i, node, scene, style)
     for k, arc in enumerate(graph.arcs):
         if scene.is_crossed(k):
-            parts.append(_outline(scene.labels[k], 'fill="white"'))
-        parts += _text([arc.label], scene.labels[k].centre, STROKES[arc.emphasis][0], style)
-    if graph.caption:
-        caption = _text([(graph.caption,)], scene.caption.centre, _INK, style)
-        parts.append(f'<g font-size="{FONT_SIZE - 1}">{"".join(caption)}</g>')
-    return "\n".join([*parts, "</svg>"])
+            yield _outline(scene.labels[k], 'fill="white"')
+        yield from _text([arc.label], scene.labels[k].centre, STROKES[arc.emphasis][0], style)
+
+
+def _legend(legend: "Legend", font: str, style: Style) -> str:
+    return f"<g {font}>{''.join(_text([(legend.text,)], legend.box.centre, _INK, style))}</g>"
 
 
 def _node(i: int, node: Node, scene: "Scene", style: Style) -> Iterator[str]:

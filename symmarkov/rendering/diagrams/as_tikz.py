@@ -1,17 +1,18 @@
 """A diagram as a TikZ picture that can be edited: its arcs are tied to named nodes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from symmarkov.rendering.diagrams.graph import STROKES, Arc, Line, Node
+from symmarkov.rendering.diagrams.graph import STROKES, Arc, Graph, Line, Node
 from symmarkov.rendering.diagrams.lettering import FONT_SIZE, LINE_HEIGHT
 from symmarkov.rendering.escaping import latex_text
 from symmarkov.rendering.latex_math import LatexPrinter
 from symmarkov.rendering.style import Style
 
 if TYPE_CHECKING:
-    from symmarkov.rendering.diagrams.geometry import Curve, Scene, Shape
+    from symmarkov.rendering.diagrams.geometry import Curve, Shape
+    from symmarkov.rendering.diagrams.scene import Legend, Scene, Sheet
 
 TIKZ_PREAMBLE = "\\usepackage{tikz}\n\\usetikzlibrary{arrows.meta, shapes.misc}\n"
 
@@ -23,39 +24,51 @@ _STYLES = {
 }
 
 
-def tikz_of(scene: "Scene", style: Style) -> str:
-    graph = scene.graph
-    lines = [
-        *(rf"\definecolor{{{_colour(c)}}}{{HTML}}{{{c}}}" for c in _colours(scene)),
-        *(_node(i, node, scene, style) for i, node in enumerate(graph.nodes)),
-        *(_arc(k, arc, scene, style) for k, arc in enumerate(graph.arcs)),
-    ]
-    if graph.caption:
-        text = latex_text(graph.caption)
-        lines.append(rf"\node[font=\footnotesize] at {_point(scene.caption.centre)} {{{text}}};")
-    low, high = map(_point, scene.frame.corners)
+def tikz_of(sheet: "Sheet", style: Style) -> str:
+    graphs = [scene.graph for _, scene in sheet.panels]
+    lines = [rf"\definecolor{{{_colour(code)}}}{{HTML}}{{{code}}}" for code in _colours(graphs)]
+    for shift, scene in sheet.panels:
+        panel = [
+            *(_node(i, node, scene, style) for i, node in enumerate(scene.graph.nodes)),
+            *(_arc(k, arc, scene, style) for k, arc in enumerate(scene.graph.arcs)),
+        ]
+        if shift:
+            opening = rf"\begin{{scope}}[shift={{{_point(shift)}}}]"
+            panel = [opening, *(f"  {line}" for line in panel), r"\end{scope}"]
+        lines += panel
+    lines += [_legend(heading, r"\bfseries") for heading in sheet.headings]
+    if sheet.caption:
+        lines.append(_legend(sheet.caption, _font(FONT_SIZE - 1)))
+    low, high = map(_point, sheet.frame.corners)
     # Left to itself, TikZ would make room for the control points of the curves.
     lines += [r"\pgfresetboundingbox", rf"\path {low} rectangle {high};"]
     needs = " ".join([r"\usepackage{amsmath}", *TIKZ_PREAMBLE.splitlines()])
-    options = ",\n    ".join(_options(scene))
+    options = ",\n    ".join(_options(graphs))
     body = "\n  ".join([rf"\begin{{tikzpicture}}[{options}]", *lines])
     return f"% In the preamble: {needs}\n{body}\n\\end{{tikzpicture}}"
 
 
-def _options(scene: "Scene") -> Iterator[str]:
-    font = rf"\fontsize{{{FONT_SIZE}}}{{{LINE_HEIGHT}}}\selectfont"
-    yield f"x=1pt, y=1pt, inner sep=0pt, font={font}"
+def _options(graphs: Sequence[Graph]) -> Iterator[str]:
+    yield f"x=1pt, y=1pt, inner sep=0pt, font={_font(FONT_SIZE)}"
     yield ">={Stealth[length=5.5pt, width=4pt, inset=1.3pt]}"
-    kinds = {"state", *(node.kind for node in scene.graph.nodes)}
+    kinds = {"state", *(node.kind for node in graphs[0].nodes)}
     yield from (f"{kind}/.style={{{look}}}" for kind, look in _STYLES.items() if kind in kinds)
-    for emphasis in dict.fromkeys(arc.emphasis for arc in scene.graph.arcs):
+    for emphasis in dict.fromkeys(arc.emphasis for graph in graphs for arc in graph.arcs):
         colour, width = STROKES[emphasis]
         yield f"{emphasis}/.style={{color={_colour(colour)}, line width={width}pt}}"
 
 
-def _colours(scene: "Scene") -> list[str]:
-    strokes = (STROKES[arc.emphasis][0] for arc in scene.graph.arcs)
-    return sorted({*strokes, *(node.fill for node in scene.graph.nodes if node.is_state)})
+def _font(size: int) -> str:
+    return rf"\fontsize{{{size}}}{{{LINE_HEIGHT}}}\selectfont"
+
+
+def _colours(graphs: Sequence[Graph]) -> list[str]:
+    strokes = {STROKES[arc.emphasis][0] for graph in graphs for arc in graph.arcs}
+    return sorted(strokes | {n.fill for graph in graphs for n in graph.nodes if n.is_state})
+
+
+def _legend(legend: "Legend", font: str) -> str:
+    return rf"\node at {_point(legend.box.centre)} {{{font} {latex_text(legend.text)}}};"
 
 
 def _node(i: int, node: Node, scene: "Scene", style: Style) -> str:
@@ -66,7 +79,8 @@ def _node(i: int, node: Node, scene: "Scene", style: Style) -> str:
     if node.is_state:
         options.append(f"fill={_colour(node.fill)}")
     text = r"\\".join(_lettering(line, style) for line in node.lines)
-    return rf"\node[{', '.join([*options, _size(shape)])}] (s{i}) at {_point(shape.centre)} {{{text}}};"
+    looks = ", ".join([*options, _size(shape)])
+    return rf"\node[{looks}] (s{i}) at {_point(shape.centre)} {{{text}}};"
 
 
 def _size(shape: "Shape") -> str:

@@ -1,14 +1,12 @@
 """Shapes and curves. A point is a complex number, in points, with y upwards."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from math import cos, hypot, radians, sin, sqrt
 from typing import Any
 
 import numpy as np
-
-from symmarkov.rendering.diagrams.graph import Graph
 
 # How far the control points of TikZ's `to` path stand from its ends, as a part of their distance.
 _LOOSENESS = 0.3915
@@ -100,39 +98,3 @@ class Curve:
     def direction(self, t: float) -> complex:
         step = self.at(t + 0.01) - self.at(t - 0.01)
         return step / abs(step) if step else 1
-
-
-@dataclass(frozen=True)
-class Scene:
-    """A graph with a place for everything: a shape for each node, a curve and a box for each arc.
-
-    `flaws` counts the overlaps that could not be avoided.
-    """
-
-    graph: Graph
-    shapes: Sequence[Shape]
-    curves: Sequence[Curve]
-    labels: Sequence[Shape]
-    caption_size: complex
-    flaws: int
-
-    @cached_property
-    def drawing(self) -> Shape:
-        points = np.concatenate([[], *(curve.points for curve in self.curves)])
-        corners = [corner for shape in (*self.shapes, *self.labels) for corner in shape.corners]
-        return Shape.around([*points.tolist(), *corners], margin=3)
-
-    @cached_property
-    def caption(self) -> Shape:
-        below = (self.drawing.height + self.caption_size.imag) / 2 + 4
-        return Shape(self.drawing.centre - 1j * below, self.caption_size)
-
-    @cached_property
-    def frame(self) -> Shape:
-        if not self.graph.caption:
-            return self.drawing
-        return Shape.around([*self.drawing.corners, *self.caption.corners], margin=2)
-
-    def is_crossed(self, arc: int) -> bool:
-        """Whether a curve runs under this arc's label, which then needs a white ground."""
-        return any(self.labels[arc].distances(curve.points).min() <= 0 for curve in self.curves)

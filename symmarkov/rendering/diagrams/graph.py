@@ -43,12 +43,19 @@ class Arc:
 
 @dataclass(frozen=True)
 class Graph:
-    title: str
     nodes: Sequence[Node]
     arcs: Sequence[Arc]
-    caption: str = ""
+    heading: str = ""
     in_line: bool = False
 
     def has_head(self, arc: Arc) -> bool:
         """An action runs into its fork, and only its outcomes have arrowheads."""
         return self.nodes[arc.target].kind != "fork"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Mostly one graph. Several have the same states, which stand alike in each panel."""
+
+    panels: Sequence[Graph]
+    caption: str = ""

@@ -6,7 +6,7 @@ import numpy as np
 
 from symmarkov.rendering.diagrams.geometry import Curve, Points, Shape
 
-_GAP = 2.0
+_GAP = 2.5
 # A label this near to another curve might be read as that curve's.
 _DOUBT = 6.0
 _FLAW = 100
@@ -87,8 +87,10 @@ def _beside(point: complex, normal: complex, size: complex) -> Shape:
 
 
 def _obstruction(box: Shape, curve: Curve, ink: Points, solids: Sequence[Shape]) -> float:
-    overlaps = sum(solid.gap(box) < _GAP for solid in solids)
+    gaps = [solid.gap(box) for solid in solids]
+    overlaps = sum(gap < _GAP for gap in gaps)
+    crowding = sum(max(_DOUBT - max(gap, 0), 0) for gap in gaps)
     nearest = float(box.distances(ink).min(initial=_DOUBT))
     is_on_curve = box.distances(curve.points).min() <= 0
-    doubt = 0 if is_on_curve else _DOUBT - nearest
-    return _FLAW * (3 * overlaps + (nearest < 1.2)) + 1.2 * doubt
+    doubt = (_DOUBT - nearest) * (0.3 if is_on_curve else 1)
+    return _FLAW * (3 * overlaps + (nearest < 1.2)) + 1.2 * doubt + 0.4 * crowding

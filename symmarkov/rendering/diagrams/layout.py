@@ -15,19 +15,20 @@ from typing import NamedTuple
 from symmarkov.errors import LimitExceeded
 from symmarkov.rendering.diagrams import arranging
 from symmarkov.rendering.diagrams.arranging import Places
-from symmarkov.rendering.diagrams.geometry import Scene, Shape
-from symmarkov.rendering.diagrams.graph import Graph
+from symmarkov.rendering.diagrams.geometry import Shape
+from symmarkov.rendering.diagrams.graph import Figure, Graph
 from symmarkov.rendering.diagrams.labelling import Labeller
 from symmarkov.rendering.diagrams.lettering import measured
 from symmarkov.rendering.diagrams.routing import Router
+from symmarkov.rendering.diagrams.scene import Legend, Scene, Sheet, tiled
 from symmarkov.rendering.style import Style
 
 MOST_NODES, MOST_ARCS = 40, 160
 _WIDEST_LABEL = 300
 # Up to this many nodes, a line or a ring does well enough without Graphviz.
 _FEW = 6
-_SLIDE = 400 + 210j
 _SPREADS = (1, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2)
+_FLAW = 100
 _RADIUS, _WIDEST_IN_CIRCLE, _FORK_RADIUS = 11, 29, 2.5
 _MEND = "Use --format dot, and lay it out with Graphviz."
 
@@ -38,40 +39,46 @@ class _Arrangement(NamedTuple):
     dislike: float = 0
 
 
-def laid_out(graph: Graph, style: Style) -> Scene:
-    if len(graph.nodes) > MOST_NODES or len(graph.arcs) > MOST_ARCS:
+def laid_out(figure: Figure, style: Style) -> Sheet:
+    nodes, arcs = len(figure.panels[0].nodes), sum(len(graph.arcs) for graph in figure.panels)
+    if nodes > MOST_NODES or arcs > MOST_ARCS:
         raise LimitExceeded(
-            f"a diagram of {len(graph.nodes):,} nodes and {len(graph.arcs):,} arcs could not be "
-            f"read; the limit is {MOST_NODES} and {MOST_ARCS}. {_MEND}"
+            f"a diagram of {nodes:,} states and {arcs:,} arcs could not be read; "
+            f"the limits are {MOST_NODES} and {MOST_ARCS}. {_MEND}"
         )
-    draughtsman = _Draughtsman(graph, style)
-    best: tuple[float, Scene] | None = None
+    draughtsman = _Draughtsman(figure, style)
+    best: tuple[float, Sheet] | None = None
     for arrangement in draughtsman.arrangements():
         for spread in _SPREADS:
-            scene, clutter = draughtsman.drawn(arrangement, spread)
-            untidiness = arrangement.dislike + _bulk(scene)
-            if best is None or untidiness + clutter + 100 * scene.flaws < best[0]:
-                best = untidiness + clutter + 100 * scene.flaws, scene
-            if not scene.flaws or untidiness > best[0]:
+            sheet = draughtsman.drawn(arrangement, spread)
+            outset = arrangement.dislike + 4 * sheet.shrinking + 30 * max(sheet.shrinking - 1, 0)
+            clutter = sum(scene.clutter for _, scene in sheet.panels)
+            score = outset + clutter + _FLAW * sum(scene.flaws for _, scene in sheet.panels)
+            if best is None or score < best[0]:
+                best = score, sheet
+            # Spreading further adds bulk, and takes away no more than part of the clutter.
+            if outset + 0.6 * clutter + 2 >= best[0]:
                 break
     assert best is not None
     return best[1]
 
 
-def _bulk(scene: Scene) -> float:
-    shrinking = max(scene.frame.width / _SLIDE.real, scene.frame.height / _SLIDE.imag)
-    return 4 * shrinking + 30 * max(shrinking - 1, 0)
-
-
 class _Draughtsman:
-    def __init__(self, graph: Graph, style: Style) -> None:
-        self._graph = graph
-        self._labels = [measured([arc.label], style) for arc in graph.arcs]
-        self._caption = measured([(graph.caption,)], style)
-        texts = [measured(node.lines, style) for node in graph.nodes]
-        if max(size.real for size in (*texts, *self._labels)) > _WIDEST_LABEL:
+    def __init__(self, figure: Figure, style: Style) -> None:
+        self._panels = panels = figure.panels
+        # The panels laid over one another, which is what has to be arranged.
+        self._graph = replace(panels[0], arcs=[arc for graph in panels for arc in graph.arcs])
+        self._labels = {arc.label: measured([arc.label], style) for arc in self._graph.arcs}
+        texts = [
+            complex(max(size.real for size in sizes), max(size.imag for size in sizes))
+            for alike in zip(*(graph.nodes for graph in panels), strict=True)
+            for sizes in [[measured(node.lines, style) for node in alike]]
+        ]
+        if max(size.real for size in (*texts, *self._labels.values())) > _WIDEST_LABEL:
             raise LimitExceeded(f"a label is too long for a diagram. Shorten it. {_MEND}")
-        self._shapes = _shapes(graph, texts)
+        self._shapes = _shapes(panels, texts)
+        self._headings = [_legend(graph.heading, 1.15, style) for graph in panels if graph.heading]
+        self._caption = _legend(figure.caption, 0.9, style) if figure.caption else None
 
     def arrangements(self) -> Iterator[_Arrangement]:
         graph, count = self._graph, len(self._graph.nodes)
@@ -86,23 +93,33 @@ class _Draughtsman:
                 seen.append(rounded)
                 yield _Arrangement(partial(self._scaled, places), dislike=dislike)
         if not self._is_dense and all(node.is_state for node in graph.nodes):
-            yield _Arrangement(partial(self._along_a_line, listed), in_line=True)
+            is_sequence = set(pairwise(listed)) <= set(arranging.links_of(graph))
+            yield _Arrangement(
+                partial(self._along_a_line, listed),
+                True,
+                8 if count < 4 else -4 * count * is_sequence,
+            )
 
-    def drawn(self, arrangement: _Arrangement, spread: float) -> tuple[Scene, float]:
+    def drawn(self, arrangement: _Arrangement, spread: float) -> Sheet:
         places = arrangement.places(spread)
         shapes = [replace(s, centre=z) for s, z in zip(self._shapes, places, strict=True)]
-        router = Router(self._graph, shapes, in_line=arrangement.in_line)
+        scenes = [self._scene(graph, shapes, arrangement.in_line) for graph in self._panels]
+        return tiled(scenes, self._headings, self._caption)
+
+    def _scene(self, graph: Graph, shapes: Sequence[Shape], in_line: bool) -> Scene:
+        router = Router(graph, shapes, in_line=in_line)
         curves = router.route()
-        labeller = Labeller(shapes, curves, self._labels)
+        labeller = Labeller(shapes, curves, [self._labels[arc.label] for arc in graph.arcs])
         labels = labeller.place()
-        flaws = router.hits + labeller.flaws
-        scene = Scene(self._graph, shapes, curves, labels, self._caption, flaws)
-        return scene, router.clutter + labeller.clutter / 2
+        spans = [shapes[i].centre - shapes[j].centre for i, j in arranging.links_of(graph)]
+        slanting = sum(min(abs(span.real), abs(span.imag)) > 1 for span in spans)
+        clutter = 0.6 * router.clutter + labeller.clutter + slanting
+        return Scene(graph, shapes, curves, labels, router.hits + labeller.flaws, clutter)
 
     @property
     def _is_dense(self) -> bool:
-        """With more links than any drawing without crossings could have, by far."""
-        return len(arranging.links_of(self._graph)) > 3.2 * len(self._graph.nodes)
+        """With more links than any drawing without crossings could have."""
+        return len(arranging.links_of(self._graph)) > max(3 * len(self._graph.nodes) - 6, 3)
 
     def _plans(self) -> Iterator[tuple[Places, float]]:
         """Arrangements in the plane, each with how much less it is liked from the outset."""
@@ -116,6 +133,9 @@ class _Draughtsman:
             return
         if count <= 16:
             yield arranging.ring(graph, arranging.untangled_order(graph)), 2
+            yield from ((places, 0) for places in arranging.around_a_hub(graph))
+        if count <= 4:
+            return
         try:
             import pygraphviz
         except ImportError:
@@ -125,22 +145,22 @@ class _Draughtsman:
                     'pip install "symmarkov[draw]", or use --format dot.'
                 ) from None
         else:
-            yield from ((places, 4) for places in arranging.by_graphviz(graph, pygraphviz))
+            yield from ((places, 5) for places in arranging.by_graphviz(graph, pygraphviz))
 
     def _scaled(self, places: Places, spread: float) -> Places:
-        widths = sorted(size.real for size in self._labels) or [0]
+        widths = sorted(self._labels[arc.label].real for arc in self._graph.arcs) or [0]
         across = max(shape.width for shape in self._shapes) + max(
             46, widths[len(widths) * 3 // 4] + 20
         )
         up = max(shape.height for shape in self._shapes) + 46
-        up = max(up, min(across, 0.6 * across + 0.4 * up))
+        up = max(up, 0.6 * across + 0.4 * up)
         return [complex(z.real * across, z.imag * up) * spread for z in places]
 
     def _along_a_line(self, order: Sequence[int], spread: float) -> Places:
         widest: Counter[frozenset[int]] = Counter()
-        for arc, size in zip(self._graph.arcs, self._labels, strict=True):
+        for arc in self._graph.arcs:
             ends = frozenset((arc.source, arc.target))
-            widest[ends] = max(widest[ends], round(size.real))
+            widest[ends] = max(widest[ends], round(self._labels[arc.label].real))
         looped = any(len(ends) == 1 for ends in widest)
         places = {order[0]: 0j}
         for left, right in pairwise(order):
@@ -155,13 +175,19 @@ class _Draughtsman:
         return [places[i] for i in range(len(order))]
 
 
-def _shapes(graph: Graph, texts: Sequence[complex]) -> list[Shape]:
+def _legend(text: str, scale: float, style: Style) -> Legend:
+    return Legend(text, Shape(0j, scale * measured([(text,)], style)))
+
+
+def _shapes(panels: Sequence[Graph], texts: Sequence[complex]) -> list[Shape]:
     """Equal circles if every label is short, and else pills of one height."""
+    graph = max(panels, key=lambda graph: len(graph.arcs))
+    texts = [t + 3 * (node.kind == "absorbing") for node, t in zip(graph.nodes, texts, strict=True)]
     states = [text for node, text in zip(graph.nodes, texts, strict=True) if node.is_state]
     ends = Counter(i for arc in graph.arcs for i in (arc.source, arc.target))
     radius = max(_RADIUS, 1.1 * max(ends.values(), default=0), *(t.imag / 2 + 5 for t in states))
     if all(text.real <= _WIDEST_IN_CIRCLE for text in states):
-        radius = max(radius, *(abs(text) / 2 + 1 for text in states))
+        radius = max(radius, *(abs(text) / 2 + 1.5 for text in states))
 
     def pill(text: complex) -> Shape:
         room = 2 * sqrt(radius**2 - (text.imag / 2) ** 2)

@@ -1,0 +1,93 @@
+"""A figure with a place for everything: what TikZ and SVG are written from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
+
+from symmarkov.rendering.diagrams.geometry import Curve, Shape
+from symmarkov.rendering.diagrams.graph import Graph
+
+# The room for a diagram on a slide, in points.
+_SLIDE = 400 + 210j
+_GUTTER = 18 + 8j
+
+
+@dataclass(frozen=True)
+class Scene:
+    """One panel: a shape for each node, and a curve and a label's box for each arc.
+
+    `flaws` counts the overlaps that are left, and `clutter` measures crossings, bends and crowding.
+    """
+
+    graph: Graph
+    shapes: Sequence[Shape]
+    curves: Sequence[Curve]
+    labels: Sequence[Shape]
+    flaws: int
+    clutter: float
+
+    @cached_property
+    def frame(self) -> Shape:
+        points = [point for curve in self.curves for point in curve.points.tolist()]
+        corners = [corner for shape in (*self.shapes, *self.labels) for corner in shape.corners]
+        return Shape.around([*points, *corners], margin=3)
+
+    def is_crossed(self, arc: int) -> bool:
+        """Whether a curve runs under this arc's label, which then needs a white ground."""
+        return any(self.labels[arc].distances(curve.points).min() <= 0 for curve in self.curves)
+
+
+@dataclass(frozen=True)
+class Legend:
+    """A heading or the caption."""
+
+    text: str
+    box: Shape
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The panels, each with how far it is moved, and the words around them."""
+
+    panels: Sequence[tuple[complex, Scene]]
+    headings: Sequence[Legend]
+    caption: Legend | None
+    frame: Shape
+
+    @property
+    def shrinking(self) -> float:
+        """By how much the sheet is too large for a slide; below 1 if it fits."""
+        return max(self.frame.width / _SLIDE.real, self.frame.height / _SLIDE.imag)
+
+
+def tiled(scenes: Sequence[Scene], headings: Sequence[Legend], caption: Legend | None) -> Sheet:
+    """The panels in as many columns as suit a slide best. The legends come with their sizes."""
+    sheets = (_tiled(scenes, headings, caption, columns + 1) for columns in range(len(scenes)))
+    return min(sheets, key=lambda sheet: sheet.shrinking)
+
+
+def _tiled(
+    scenes: Sequence[Scene], headings: Sequence[Legend], caption: Legend | None, columns: int
+) -> Sheet:
+    common = Shape.around(corner for scene in scenes for corner in scene.frame.corners)
+    width = max([common.width, *(heading.box.width for heading in headings)]) + _GUTTER.real
+    panels, placed, corners, top = [], [], [], 0.0
+    for row in range(ceil(len(scenes) / columns)):
+        members = range(row * columns, min((row + 1) * columns, len(scenes)))
+        band = Shape.around(corner for k in members for corner in scenes[k].frame.corners)
+        lift = top - band.corners[1].imag if len(scenes) > 1 else 0
+        for k in members:
+            shift = complex(k % columns * width, lift)
+            panels.append((shift, scenes[k]))
+            corners += [corner + shift for corner in scenes[k].frame.corners]
+            if headings:
+                above = complex(common.centre.real + shift.real, top + 8)
+                placed.append(Legend(headings[k].text, Shape(above, headings[k].box.core)))
+        top -= band.height + 16 + _GUTTER.imag
+    frame = Shape.around([*corners, *(z for legend in placed for z in legend.box.corners)], 1)
+    if caption:
+        below = frame.centre - 1j * (frame.height / 2 + 8)
+        caption = Legend(caption.text, Shape(below, caption.box.core))
+        frame = Shape.around([*frame.corners, *caption.box.corners], 1)
+    return Sheet(panels, placed, caption, frame)
