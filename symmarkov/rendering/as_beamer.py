@@ -26,7 +26,7 @@ _CUT_SHORT = ("The rest is too long for slides. The other formats give all of it
 _PREAMBLE = r"""\usefonttheme{professionalfonts}
 \usecolortheme{rose}
 \setbeamertemplate{navigation symbols}{}
-\setbeamertemplate{footline}{\hfill\usebeamercolor[fg]{structure}\insertframenumber\quad\vskip4pt}
+\setbeamertemplate{footline}{\hfill\structure{\insertframenumber}\hspace*{4mm}\vskip2mm}
 % What a frame holds. Should that ever be too tall, it shrinks and does not run off.
 \newsavebox{\slidebox}
 \newcommand{\slide}[1]{%
@@ -34,7 +34,7 @@ _PREAMBLE = r"""\usefonttheme{professionalfonts}
     \raggedright\parskip=1ex
     \abovedisplayskip=1.2ex \abovedisplayshortskip=1.2ex
     \belowdisplayskip=1.2ex \belowdisplayshortskip=1.2ex
-    \noindent#1\end{minipage}}%
+    \noindent#1\par\kern0pt\end{minipage}}%
   \smallskip\centering
   \ifdim\ht\slidebox>73mm \resizebox{!}{73mm}{\usebox{\slidebox}}\else\usebox{\slidebox}\fi}"""
 

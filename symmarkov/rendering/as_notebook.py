@@ -27,7 +27,7 @@ def displayed(shown: Any) -> str:
     setter = _NotebookSetter(_STYLE, _PAGE, content.taken)
     blocks = [Paragraph(content.title)] * bool(content.title) + content.body
     rows, used = [], 0
-    for piece in setter.pieces(part for block in blocks for part in _abridged(block)):
+    for piece in setter.pieces([part for block in blocks for part in _abridged(block)]):
         if (used := used + len(piece.source)) > _MOST_CHARACTERS:
             rows.append(setter.paragraph(_CUT_SHORT).source)
             break

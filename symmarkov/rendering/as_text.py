@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 from sympy import Piecewise
@@ -22,7 +22,7 @@ from symmarkov.rendering.content.blocks import (
     Words,
 )
 from symmarkov.rendering.content.sections import model_section, shown_section, solution_section
-from symmarkov.rendering.formulas.lines import Line, Ruler, column_runs
+from symmarkov.rendering.formulas.lines import Ruler, column_runs
 from symmarkov.rendering.formulas.printer import cases_of
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.text_math import TextPrinter
@@ -123,8 +123,8 @@ class _Page:
     def _equations(self, equations: Equations, room: int) -> Iterator[str]:
         rows = [row for equation in equations.rows for row in self._rows(equation)]
         _align_last_parts(rows, room)
-        lines = Ruler(room - 1, width_of, _cut, gap=4).aligned(rows)
-        margin = max(width_of(line.left) for line in lines or [Line("", "")])
+        lines = [*chain(*Ruler(room - 1, width_of, _cut, gap=4).aligned(rows))]
+        margin = max((width_of(line.left) for line in lines), default=0)
         for left, right, continues in lines:
             space = " " * (margin - width_of(left))
             start = left + space if equations.entries else space + left

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr
 
+from symmarkov.notation.quantities import Factors
 from symmarkov.rendering.escaping import GREEK_COMMANDS, latex_text, web_text
 from symmarkov.rendering.formulas.printer import Level, Printer, Written, cases_of
 from symmarkov.rendering.style import Style
@@ -47,7 +48,8 @@ _BRACKETS = {
 }
 _OPERATORS = {"sin", "cos", "tan", "sinh", "cosh", "tanh", "log", "min", "max", "exp"}
 _TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|begin)(?![a-z])")
-_STARTS_WITH_NUMBER = re.compile(r"[0-9]|\\frac")
+_STARTS_WITH_NUMBER = re.compile(r"[0-9]|\\t?frac")
+_LONGEST_LABEL = 200  # a box much wider than this is beyond what TeX can measure
 _PLAIN_LABEL = re.compile(r"[A-Za-z]|-?[0-9]{1,20}")
 
 
@@ -84,6 +86,7 @@ class LatexPrinter(Printer):
 
     def words(self, text: str) -> str:
         """Text within mathematics."""
+        text = text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…"
         is_web = self.style.format == "markdown"
         return web_text(text) if is_web else rf"\text{{{latex_text(text)}}}"
 
@@ -152,6 +155,13 @@ class LatexPrinter(Printer):
 
     def big_operator(self, name: str, below: str, above: str) -> str:
         return self.sign(name) + f"_{{{below}}}" * bool(below) + f"^{{{above}}}" * bool(above)
+
+    def _write_Factors(self, product: Factors) -> Written:
+        """Coefficients are small, which keeps a system of equations on one slide."""
+        written = super()._write_Factors(product)
+        if product.args[0].is_Rational and len(_TALL.findall(written.text)) == 1:
+            return written._replace(text=written.text.replace(r"\frac", r"\tfrac", 1))
+        return written
 
     def _write_binomial(self, binomial: Expr) -> Written:
         top, bottom = (self.unbroken(self(part)) for part in binomial.args)

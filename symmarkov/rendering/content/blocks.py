@@ -35,6 +35,9 @@ class Paragraph:
         return replace(self, words=_changed(self.words, change))
 
 
+WHERE = Paragraph(("where",), leads=True)
+
+
 class Equation(NamedTuple):
     """left = right[0] = right[1] ≈ decimal. Any of them may be missing."""
 

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from itertools import count
+from itertools import chain, count
 
 import sympy as sp
 from sympy import Basic, Symbol
 
 from symmarkov.notation.quantities import Applied, Quantity
-from symmarkov.rendering.content.blocks import Block, Equation, Equations, Paragraph
+from symmarkov.rendering.content.blocks import WHERE, Block, Equation, Equations, Paragraph
 from symmarkov.rendering.decimals import beside, of_float
 from symmarkov.rendering.formulas.textbook import divides
 from symmarkov.rendering.text_math import text_of
@@ -27,29 +27,63 @@ def free_letter(choices: str, taken: Collection[str]) -> str:
 
 
 class Names:
-    """The names of one section. `definitions` are those that the model gave with its answer."""
+    """The names of one section, chosen once for all its `parts`: each step, and the answer.
+
+    `definitions` are those that the model gave with its answer.
+    """
 
     def __init__(
-        self, taken: Collection[str], definitions: Mapping[Basic, Basic], digits: int | None
+        self,
+        parts: Iterable[list[Block]],
+        taken: Collection[str],
+        definitions: Mapping[Basic, Basic],
+        digits: int | None,
     ) -> None:
-        self._letters = {sp.Add: free_letter("DZK", taken), sp.CRootOf: free_letter("rxy", taken)}
         self._definitions = definitions
         self._digits = digits
-        self._names: dict[Basic, Symbol] = {}
+        self._told: set[Basic] = set()
+        groups = [
+            [f for block in part for f in block.formulas() if not f.is_Rational] for part in parts
+        ]
+        shared = dict.fromkeys(d for formulas in groups for d in _shared_denominators(formulas))
+        roots = _roots(chain(*groups, definitions.values()))
+        self._names = _numbered(shared, free_letter("DZK", taken))
+        self._names |= _numbered(roots, free_letter("xyz", taken))
 
-    def explained(self, blocks: list[Block], *, define: bool = True) -> list[Block]:
-        """The blocks with long shared parts named, and then the meaning of each name in them."""
-        defined = self._definitions_in(blocks) if define else []
-        shown = [*blocks, Equations(defined)]
-        formulas = [f for block in shown for f in block.formulas() if f.args]
-        names = self._named([*_shared_denominators(formulas), *_roots(formulas)])
-        if names:
-            shown = [block.changed(lambda formula: _with(formula, names)) for block in shown]
-        *shown, given = shown
-        assert isinstance(given, Equations)
-        rows = [*given.rows, *(self._equation(name, p) for p, name in names.items() if p.is_Add)]
-        shown += _where(rows)
-        return shown + [self._root(name, p) for p, name in names.items() if not p.is_Add]
+    def in_step(self, blocks: list[Block]) -> list[Block]:
+        """The blocks with their parts named, and the meaning of the names that are new."""
+        return self._explained(blocks, [], known=self._told)
+
+    def in_answer(self, blocks: list[Block]) -> list[Block]:
+        """An answer stands on its own, so it gives the meaning of every name."""
+        return self._explained(blocks, self._definitions_in(blocks), known=set())
+
+    def _explained(
+        self, blocks: list[Block], rows: list[Equation], known: set[Basic]
+    ) -> list[Block]:
+        used: set[Basic] = set()
+        if self._names:
+            blocks = [block.changed(lambda f: self._with_names(f, used)) for block in blocks]
+            rows = [*Equations(rows).changed(lambda f: self._with_names(f, used)).rows]
+        new = {part: name for part, name in self._names.items() if part in used - known}
+        known |= used
+        rows += [self._equation(name, part) for part, name in new.items() if part.is_Add]
+        roots = [self._root(name, part) for part, name in new.items() if not part.is_Add]
+        return [*blocks, *_where(rows), *roots]
+
+    def _with_names(self, formula: Basic, used: set[Basic]) -> Basic:
+        """The formula with its parts named, and nothing else rearranged."""
+        if formula in self._names:
+            used.add(formula)
+            return self._names[formula]
+        if not formula.args or isinstance(formula, _CLOSED):
+            return formula
+        parts = [self._with_names(part, used) for part in formula.args]
+        if all(new is old for new, old in zip(parts, formula.args, strict=True)):
+            return formula
+        if isinstance(formula, sp.Add | sp.Mul | sp.Pow | sp.Rel | sp.Piecewise):
+            return formula.func(*parts, evaluate=False)
+        return formula.func(*parts)
 
     def _definitions_in(self, blocks: list[Block]) -> list[Equation]:
         """Those that the blocks use, and those that these use in turn."""
@@ -71,15 +105,6 @@ class Names:
             if name in used and text_of(name) not in stated
         ]
 
-    def _named(self, parts: list[Basic]) -> dict[Basic, Symbol]:
-        for kind, letter in self._letters.items():
-            known = sum(isinstance(part, kind) for part in self._names)
-            new = [part for part in parts if isinstance(part, kind) and part not in self._names]
-            for number, part in enumerate(new, known + 1):
-                is_only = known == 0 and len(new) == 1
-                self._names[part] = Symbol(letter if is_only else f"{letter}_{number}")
-        return {part: self._names[part] for part in parts}
-
     def _equation(self, name: Basic, meaning: Basic) -> Equation:
         if meaning.has(sp.Float):  # a root that has no formula
             return Equation(name, (), of_float(meaning, self._digits))
@@ -92,10 +117,15 @@ class Names:
         return Paragraph(("Here ", name, f" is root number {root.index + 1} of ", equation, "."))
 
 
+def _numbered(parts: Collection[Basic], letter: str) -> dict[Basic, Symbol]:
+    names = [letter] if len(parts) == 1 else [f"{letter}_{k + 1}" for k in range(len(parts))]
+    return dict(zip(parts, map(Symbol, names), strict=True))
+
+
 def _where(rows: list[Equation]) -> list[Block]:
     if len(rows) == 1 and not rows[0].decimal and _fits_a_sentence(rows[0].right[0]):
         return [Paragraph(("where ", rows[0].left, " = ", rows[0].right[0], "."))]
-    return [Paragraph(("where",), leads=True), Equations(rows)] if rows else []
+    return [WHERE, Equations(rows)] if rows else []
 
 
 def _fits_a_sentence(formula: Basic) -> bool:
@@ -137,17 +167,3 @@ def _roots(formulas: Iterable[Basic]) -> list[Basic]:
         elif not isinstance(part, _CLOSED):
             waiting += part.args
     return list(found)
-
-
-def _with(formula: Basic, names: Mapping[Basic, Basic]) -> Basic:
-    """The formula with these parts named, and nothing else rearranged."""
-    if formula in names:
-        return names[formula]
-    if not formula.args or isinstance(formula, _CLOSED):
-        return formula
-    parts = [_with(part, names) for part in formula.args]
-    if all(new is old for new, old in zip(parts, formula.args, strict=True)):
-        return formula
-    if isinstance(formula, sp.Add | sp.Mul | sp.Pow | sp.Rel | sp.Piecewise):
-        return formula.func(*parts, evaluate=False)
-    return formula.func(*parts)

@@ -27,9 +27,10 @@ def without_repeats(solution: Solution, earlier: Sequence[Solution]) -> list[Ste
 
 
 def is_within(block: Block, answer: Block) -> bool:
-    """Whether a block says nothing that the answer does not."""
+    """Whether a block is the answer itself, but perhaps for its plain zeros and ones."""
     if isinstance(block, Equations) and isinstance(answer, Equations):
-        return {row[:2] for row in block.rows} <= {row[:2] for row in answer.rows}
+        said, whole = ({row[:2] for row in part.rows} for part in (block, answer))
+        return said <= whole and all(right in ((0,), (1,)) for _, right in whole - said)
     if isinstance(block, Matrix) and isinstance(answer, Matrix):
         return (block.name, block.cells) == (answer.name, answer.cells)
     return False

@@ -25,7 +25,7 @@ from symmarkov.rendering.content.blocks import (
 from symmarkov.rendering.content.naming import Names
 from symmarkov.rendering.content.records import value_blocks
 from symmarkov.rendering.content.repeats import is_within, without_repeats
-from symmarkov.rendering.content.values import Values
+from symmarkov.rendering.content.values import Values, without_long_numbers
 from symmarkov.rendering.style import Style
 from symmarkov.solutions import step as steps
 from symmarkov.solutions.solution import Solution, solve
@@ -46,15 +46,15 @@ def model_section(model: Model, *, with_data: bool = False) -> Section:
 
 def solution_section(solution: Solution, style: Style, earlier: Sequence[Solution] = ()) -> Section:
     """The model's own notes are left to `model_section`."""
-    taken = _taken_names(solution)
-    names = Names(taken, solution._definitions, style.digits)
     notes = _notes(note for note in solution.notes if note not in solution.model.notes)
     if solution.value is None:
         return Section(_title(solution), [Paragraph((f"No answer. {solution.reason}",)), *notes])
     answer = _answer(solution, style)
-    working = without_repeats(solution, earlier) if style.steps else []
-    shown = _step_blocks(working, names, style, answer)
-    answer = names.explained(answer)
+    working = _step_blocks(without_repeats(solution, earlier) if style.steps else [], style, answer)
+    taken = _taken_names(solution)
+    names = Names([*working, answer], taken, solution._definitions, style.digits)
+    shown = [block for step in working for block in names.in_step(step)]
+    answer = names.in_answer(answer)
     if solution.conditions:
         answer.append(Paragraph(("Valid for ", *_conjunction(solution.conditions), ".")))
     return Section(_title(solution), answer + notes, shown, taken)
@@ -70,11 +70,12 @@ def shown_section(shown: Any, style: Style) -> Section:
         return replace(section, body=_model_matrix(shown) + section.body)
     items = shown if isinstance(shown, list) else [shown]
     if items and all(isinstance(item, steps.Step) for item in items):
-        taken = _names_in(f for step in items for f in (*step.values.values(), *step.equations))
-        return Section((), _step_blocks(items, Names(taken, {}, None), style), taken=taken)
-    blocks = value_blocks(shown, None, Values(style.digits))
-    taken = _names_in(formula for block in blocks for formula in block.formulas())
-    return Section((), Names(taken, {}, style.digits).explained(blocks), taken=taken)
+        parts = _step_blocks(items, style)
+    else:
+        parts = [value_blocks(shown, None, Values(style.digits))]
+    taken = _names_in(formula for part in parts for block in part for formula in block.formulas())
+    names = Names(parts, taken, {}, style.digits)
+    return Section((), [block for part in parts for block in names.in_step(part)], taken=taken)
 
 
 def _taken_names(solution: Solution) -> set[str]:
@@ -84,16 +85,15 @@ def _taken_names(solution: Solution) -> set[str]:
 
 
 def _step_blocks(
-    working: Sequence[steps.Step], names: Names, style: Style, answer: Sequence[Block] = ()
-) -> list[Block]:
-    blocks: list[Block] = []
+    working: Sequence[steps.Step], style: Style, answer: Sequence[Block] = ()
+) -> list[list[Block]]:
+    parts: list[list[Block]] = []
     for number, step in enumerate(working, 1):
         items = _item_blocks(step.items, style)
         if number == len(working) and items and answer and is_within(items[-1], answer[0]):
             items.pop()  # the answer follows at once
-        sentence = Paragraph(step.sentence, number, leads=bool(items))
-        blocks += names.explained([sentence, *items], define=False)
-    return blocks
+        parts.append([Paragraph(step.sentence, number, leads=bool(items)), *items])
+    return parts
 
 
 def _item_blocks(items: Iterable[Any], style: Style) -> list[Block]:
@@ -132,6 +132,8 @@ def _answer(solution: Solution, style: Style) -> list[Block]:
 
     name = solution._heading.name or _subject(solution)
     blocks = value_blocks(solution.value, name, Values(style.digits))
+    if style.format == "beamer":
+        blocks = [part for block in blocks for part in without_long_numbers(block)]
     return [block.changed(form) for block in blocks] if solution._forms else blocks
 
 

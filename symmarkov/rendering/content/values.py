@@ -1,7 +1,7 @@
 """Numbers, formulas, vectors and matrices as blocks."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sympy import Basic, Expr, MatrixBase, Rational, S
@@ -25,6 +25,8 @@ from symmarkov.rendering.content.blocks import (
 )
 from symmarkov.rendering.decimals import Rounded, beside
 
+_LONG_NUMBER = 10**20
+_ROUNDED = Paragraph(("Rounded: the exact fractions are too long for a slide.",))
 _TRUTHS = {True: "yes", False: "no"}
 
 
@@ -113,6 +115,18 @@ class Values:
             for stage, row in vector.items()
         ]
         return Table([("Stage",), *((label_text(state),) for state in states)], rows)
+
+
+def without_long_numbers(block: Block) -> list[Block]:
+    """For slides: only the decimals of fractions that would take whole lines."""
+    if not any(f.is_Rational and max(abs(f.p), f.q) > _LONG_NUMBER for f in block.formulas()):
+        return [block]
+    if isinstance(block, Equations):
+        rows = [row._replace(right=()) if row.decimal else row for row in block.rows]
+        return [replace(block, rows=rows), _ROUNDED]
+    if isinstance(block, Matrix) and block.decimals:
+        return [replace(block, cells=block.decimals, decimals=()), _ROUNDED]
+    return [block]
 
 
 def _is_condition(value: Any) -> bool:

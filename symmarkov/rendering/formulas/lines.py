@@ -24,8 +24,8 @@ class Ruler:
     cut: Callable[[str, float], list[str]]
     gap: float
 
-    def aligned(self, rows: Sequence[Sequence[str]]) -> list[Line]:
-        """Each row is a left side and then its parts, such as `["L", "= 4/3", "≈ 1.333"]`."""
+    def aligned(self, rows: Sequence[Sequence[str]]) -> list[list[Line]]:
+        """The lines of each row. A row is a left side and parts: `["L", "= 4/3", "≈ 1.333"]`."""
         lefts = [self.width(row[0]) for row in rows]
         margin = max(lefts, default=0)
         if margin > self.room / 3:
@@ -37,7 +37,7 @@ class Ruler:
             if width > margin:
                 left, parts = "", [left, *parts]
             first, *rest = self._lines(parts, self.room - margin)
-            lines += [first._replace(left=left), *rest]
+            lines.append([first._replace(left=left), *rest])
         return lines
 
     def _lines(self, parts: Sequence[str], room: float) -> list[Line]:

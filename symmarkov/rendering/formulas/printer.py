@@ -17,6 +17,7 @@ from symmarkov.rendering.formulas.textbook import (
     divides,
     exponent_of,
     inverse_of,
+    is_negated_sum,
     product_of,
     terms_of,
 )
@@ -186,6 +187,8 @@ class Printer(ABC):
     # Arithmetic
 
     def _write_Add(self, total: sp.Add) -> Written:
+        if is_negated_sum(total):  # −(λ + μ)
+            return Written(self.bracketed(self(-total)), negative=True)
         return self._sum(terms_of(total))
 
     def _write_Terms(self, total: Expr) -> Written:
@@ -341,6 +344,6 @@ def _is_inequality(condition: Basic) -> bool:
 def _is_matrix(base: Basic) -> bool:
     """Whether it is a matrix, or made of the capitals that name one: (I − Q)⁻¹ is no fraction."""
     if isinstance(base, Quantity):
-        return base.letter in ("I", "P", "Q", "G") and not base.subscripts
+        return base.letter in ("G", "I", "P", "Q", "T") and not base.subscripts
     is_arithmetic = base.is_Add or base.is_Mul or type(base).__name__ in ("Terms", "Factors")
     return isinstance(base, sp.MatrixBase) or (is_arithmetic and any(map(_is_matrix, base.args)))

@@ -44,7 +44,7 @@ def product_of(term: Expr) -> Product:
     """
     negative, top, bottom, after = False, [], [], []
     for factor in sorted(_joined(Mul.make_args(term)), key=_factor_key):
-        if factor.is_Add and all(map(_has_minus, factor.args)):
+        if is_negated_sum(factor):
             negative = not negative
             top.append(-factor)
         elif factor.is_Rational:
@@ -67,6 +67,12 @@ def product_of(term: Expr) -> Product:
 def divides(factor: Basic) -> bool:
     """Whether a factor belongs under the fraction bar."""
     return factor.is_Pow and all(map(_has_minus, Add.make_args(factor.exp)))
+
+
+def is_negated_sum(formula: Basic) -> bool:
+    """Whether it is a short sum in symbols, all of whose terms have a minus sign."""
+    is_short_sum = formula.is_Add and len(formula.args) < 20
+    return is_short_sum and all(map(_has_minus, formula.args)) and not formula.is_number
 
 
 def inverse_of(power: Pow) -> Expr:

@@ -1,10 +1,10 @@
 """Equations and matrices as displayed mathematics, each display small enough for its page."""
 
 from collections.abc import Iterator, Sequence
-from math import inf
+from math import ceil, inf
 from typing import Any, NamedTuple
 
-from sympy import Symbol
+from sympy import Rational, Symbol
 
 from symmarkov.notation.quantities import Applied, Quantity, Terms
 from symmarkov.rendering.content.blocks import Equation, Equations, Matrix
@@ -63,24 +63,36 @@ def _is_value(equation: Equation) -> bool:
 def aligned_displays(
     rows: Sequence[Sequence[str]], page: Page, *, side_by_side: bool = False
 ) -> Iterator[Display]:
-    lines = Ruler(page.width * 0.96, width_of, cut, gap=1.5).aligned(rows)
+    equations = Ruler(page.width * 0.96, width_of, cut, gap=1.5).aligned(rows)
+    lines = [line for equation in equations for line in equation]
+    if not lines:
+        return
     width = max(width_of(line.left) for line in lines) + max(map(_right_width, lines))
-    across = 1
-    if side_by_side and len(lines) == len(rows):
-        most = int((page.width * 0.92 + _BETWEEN_EQUATIONS) // (width + _BETWEEN_EQUATIONS))
-        most = max(1, min(most, _MOST_SIDE_BY_SIDE))
-        across = _parts(len(lines), _parts(len(lines), most))  # 3 + 3 rather than 4 + 2
-    grid = [lines[k : k + across] for k in range(0, len(lines), across)]
-    for run in filled(grid, _height, page.height):
-        if len(run) == 1 == across:
-            source = f"{run[0][0].left} {run[0][0].right}".strip()
-        else:
-            texts = [r" &\qquad ".join(map(_aligned_line, row)) for row in run]
-            ends = [r" \\[0.6ex]" if _height(row) > 2 else r" \\" for row in run[:-1]]
-            body = "\n".join(f"  {text}{end}" for text, end in zip(texts, [*ends, ""], strict=True))
-            source = f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
-        total = across * (width + _BETWEEN_EQUATIONS) - _BETWEEN_EQUATIONS
-        yield Display(source, total, sum(map(_height, run)))
+    across = _across(len(lines), width, page) if side_by_side and len(lines) == len(rows) else 1
+    if across > 1:
+        groups = [[lines[k : k + across]] for k in range(0, len(lines), across)]
+    else:  # an equation parts only if no page can hold it
+        stacks = ([[line] for line in equation] for equation in equations)
+        groups = [part for stack in stacks for part in filled(stack, _height, page.height)]
+    total = across * (width + _BETWEEN_EQUATIONS) - _BETWEEN_EQUATIONS
+    for run in filled(groups, lambda group: sum(map(_height, group)), page.height):
+        grid = [row for group in run for row in group]
+        yield Display(_aligned(grid), total, sum(map(_height, grid)))
+
+
+def _across(count: int, width: float, page: Page) -> int:
+    """How many equations stand side by side: 3 and 3 rather than 4 and 2."""
+    most = int((page.width * 0.92 + _BETWEEN_EQUATIONS) // (width + _BETWEEN_EQUATIONS))
+    return ceil(count / ceil(count / max(1, min(most, _MOST_SIDE_BY_SIDE))))
+
+
+def _aligned(grid: Sequence[Sequence[Line]]) -> str:
+    if len(grid) == 1 == len(grid[0]):
+        return f"{grid[0][0].left} {grid[0][0].right}".strip()
+    texts = [r" &\qquad ".join(map(_aligned_line, row)) for row in grid]
+    ends = [r" \\[0.6ex]" if _height(row) > 2 else r" \\" for row in grid[:-1]]
+    body = "\n".join(f"  {text}{end}" for text, end in zip(texts, [*ends, ""], strict=True))
+    return f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
 
 
 def matrix_displays(matrix: Matrix, printer: FittingPrinter, page: Page) -> list[Display] | None:
@@ -90,7 +102,7 @@ def matrix_displays(matrix: Matrix, printer: FittingPrinter, page: Page) -> list
     is_numeric = all(cell.is_Rational for cell in matrix.formulas())
 
     def cell(formula: Any) -> str:
-        with printer.flat(is_numeric or formula.is_Rational):
+        with printer.flat(is_numeric or isinstance(formula, Rational)):
             return printer(formula)
 
     grid = matrix.printed(cell)
@@ -137,7 +149,7 @@ def _bordered(top: list[str], rows: list[list[str]]) -> str:
 
     gap = r"\noalign{\smallskip}" * 2 * any(r"\frac" in cell for row in rows for cell in row)
     body = f" \\cr{gap}\n  ".join(map(line, rows))
-    return f"\\bordermatrix{{\n  {line(top)} \\cr\n  {body} \\cr\n}}"
+    return f"\\bordermatrix{{\n  {line(top)} \\cr{gap}\n  {body} \\cr\n}}"
 
 
 def _on_web(top: list[str], rows: list[list[str]]) -> str:
@@ -156,7 +168,7 @@ def _row_height(cells: Sequence[str]) -> float:
 
 
 def _height(row: Sequence[Line]) -> float:
-    return max(max(measure(f"{line.left} {line.right}").height, 1.1) for line in row) + _ROW_GAP
+    return max(max(measure(f"{line.left} {line.right}").height, 1.15) for line in row) + _ROW_GAP
 
 
 def _right_width(line: Line) -> float:
@@ -165,7 +177,3 @@ def _right_width(line: Line) -> float:
 
 def _aligned_line(line: Line) -> str:
     return f"{line.left} &" + r"\quad {}" * line.continues + line.right
-
-
-def _parts(count: int, most: int) -> int:
-    return -(-count // most)

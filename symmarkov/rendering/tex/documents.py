@@ -53,13 +53,14 @@ def figure(model: Model, style: Style, page: Page, *, enlarged: float = 1) -> Pi
 
     try:
         diagram = diagram_of(model, style)
+        width, height = (points / _DIAGRAM_FONT for points in diagram.size)
+        tikz = diagram.tikz().strip()
     except SymmarkovError as error:
         return Piece(f"% No diagram: {terminal_text(str(error))}", 0)
-    width, height = (points / _DIAGRAM_FONT for points in diagram.size)
     scale = min(enlarged, page.width / width, page.height / height)
     if scale < _LEGIBLE:
         return Piece("% No diagram: it is too large to be read on a page.", 0)
-    picture = f"\\scalebox{{{scale:.2f}}}{{%\n{diagram.tikz().strip()}}}"
+    picture = f"\\scalebox{{{scale:.2f}}}{{%\n{tikz}}}"
     return Piece(f"\\[\n{shrunk(picture)}\n\\]", height * scale + 1)
 
 

@@ -22,6 +22,7 @@ class FittingPrinter(LatexPrinter):
         super().__init__(style)
         self.room = room
         self._letter = free_letter("UVYZ", taken)
+        self.explained: set[str] = set()
         self._names: dict[str, str] = {}
         self._unexplained: dict[str, str] = {}
 
@@ -29,11 +30,13 @@ class FittingPrinter(LatexPrinter):
         if len(text) < self.room or width_of(text) <= self.room:
             return text
         name = self._names.setdefault(text, f"{self._letter}_{{{len(self._names) + 1}}}")
-        self._unexplained[name] = text
+        if name not in self.explained:
+            self.explained.add(name)
+            self._unexplained[name] = text
         return name
 
     def definitions(self) -> list[list[str]]:
-        """A row for each name that was used since the last call."""
+        """A row for each name that was first used since the last call."""
         rows = [[name, f"= {text}"] for name, text in self._unexplained.items()]
         self._unexplained = {}
         return rows

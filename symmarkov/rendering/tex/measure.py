@@ -85,10 +85,12 @@ def _atom(token: str, tokens: Iterator[str], level: int, words: bool) -> Size:
     if token.startswith(r"\begin"):
         inside = _group(tokens, 0, words)
         return inside._replace(width=inside.width + 1)
-    if token in (r"\frac", r"\dfrac", r"\binom"):
+    if token in (r"\frac", r"\binom"):
         top, bottom = (_argument(tokens, level + 1, words) for _ in range(2))
         extra = 1.5 if token == r"\binom" else 0.25
         return Size(max(top.width, bottom.width) + extra, top.height + 0.4, bottom.height - 0.25)
+    if token == r"\tfrac":
+        return Size(max(_argument(tokens, 2, words).width for _ in range(2)) + 0.35, 0.9, 0.4)
     if token == r"\sqrt":
         inside = _argument(tokens, level, words)
         return Size(inside.width + scale, inside.above + 0.2, inside.below)

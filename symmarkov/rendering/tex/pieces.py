@@ -1,11 +1,14 @@
 """Blocks as pieces of a LaTeX document, none wider or taller than the page."""
 
+import textwrap
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import zip_longest
 from math import ceil
 from typing import Any, NamedTuple
 
 from symmarkov.notation.quantities import Label
 from symmarkov.rendering.content.blocks import (
+    WHERE,
     Block,
     Code,
     Equations,
@@ -31,6 +34,7 @@ from symmarkov.rendering.tex.measure import measure, width_of
 _LINE = 1.2
 _AROUND_DISPLAY = 0.8
 _BETWEEN_PARAGRAPHS = 0.5
+_PORTION = 250  # characters
 _CELL_PADDING = 1.2
 # Estimates are rough, so from this share of the line TeX itself is asked to check the width.
 _SURELY_FITS = 0.8
@@ -63,11 +67,17 @@ class Typesetter:
         self.page = page
         self.math = FittingPrinter(style, page.width * 0.72, taken)
 
-    def pieces(self, blocks: Iterable[Block]) -> Iterator[Piece]:
-        for block in blocks:
+    def pieces(self, blocks: Sequence[Block]) -> Iterator[Piece]:
+        """A part that was too long, and so got a name, is defined after its first use here."""
+        self.math.explained.clear()
+        for before, block, after in zip([None, *blocks], blocks, [*blocks[1:], None], strict=False):
             yield from self._block(block)
-            if definitions := self.math.definitions():
-                yield self.paragraph(Paragraph(("where",), leads=True))
+            if (
+                block is not WHERE
+                and after is not WHERE
+                and (definitions := self.math.definitions())
+            ):
+                yield from [self.paragraph(WHERE)] * (before is not WHERE)
                 yield from map(self.display, aligned_displays(definitions, self.page))
 
     def _block(self, block: Block) -> Iterator[Piece]:
@@ -77,7 +87,9 @@ class Typesetter:
             yield from map(self.display, equation_displays(block, self.math, self.page))
         elif isinstance(block, Matrix):
             displays = matrix_displays(block, self.math, self.page)
-            yield from map(self.display, displays) if displays else self.pieces(block.by_entry())
+            yield from map(self.display, displays or ())
+            for part in () if displays else block.by_entry():
+                yield from self._block(part)
         else:
             yield from self.table(block)
 
@@ -113,9 +125,14 @@ class Typesetter:
 
     def table(self, table: Table) -> Iterator[Piece]:
         """Wide cells are wrapped, and a table that is still too large is split."""
-        grid = [[self.words(cell) for cell in row] for row in [table.header, *table.rows]]
-        for i, j in table.marked:
-            grid[i + 1][j] = rf"\fbox{{{grid[i + 1][j]}}}"
+        grid = [[*map(self.words, table.header)]]
+        for i, row in enumerate(table.rows):
+            first, *more = ([*map(self.words, line)] for line in _in_portions(row))
+            marks = [(i, j) in table.marked for j in range(len(row))]
+            grid += [
+                [rf"\fbox{{{c}}}" if m else c for c, m in zip(first, marks, strict=True)],
+                *more,
+            ]
         natural = [max(map(_text_width, column)) for column in zip(*grid, strict=True)]
         widths = _narrowed(natural, self.page.width)
         padded = [width + _CELL_PADDING for width in widths]
@@ -149,6 +166,17 @@ def _merged(words: Words) -> Iterator[Any]:
     for word in words:
         is_text = isinstance(word, Label) and len(word.name) > 1
         yield word.name if is_text else word
+
+
+def _in_portions(row: Sequence[Words]) -> list[Sequence[Words]]:
+    """A row, in several if a cell has so much text that no page might hold it."""
+    cells = [
+        [(text,) for text in textwrap.wrap(cell[0], _PORTION)]
+        if len(cell) == 1 and isinstance(cell[0], str) and len(cell[0]) > _PORTION
+        else [cell]
+        for cell in row
+    ]
+    return list(zip_longest(*cells, fillvalue=()))
 
 
 def _text_width(text: str) -> float:
