@@ -22,6 +22,11 @@ _LARGEST_ARGUMENT = 10**18
 _GROWING = (sympy.exp, sympy.sinh, sympy.cosh, sympy.tanh, sympy.sin, sympy.cos, sympy.tan)
 _ROUNDING = (sympy.floor, sympy.ceiling, sympy.Mod)
 _COUNTING = (sympy.binomial, sympy.RisingFactorial, sympy.FallingFactorial)
+# The ways in which sympy says that a function has no value at its arguments.
+_REFUSALS = (
+    *(ArithmeticError, ValueError, TypeError, IndexError, NotImplementedError),
+    sympy.BasePolynomialError,
+)
 
 
 class Undefined(InputError):
@@ -99,6 +104,8 @@ def _guard_function(head: Any, arguments: Sequence[Expr]) -> None:
         for term in Add.make_args(first) if head is sympy.exp else ():
             for logarithm in term.atoms(sympy.log):  # exp(n log 2) turns into 2**n
                 _guard_power(logarithm.args[0], term.as_coeff_Mul()[0])
+    elif head is sympy.atan2 and not all(part.is_extended_real for part in arguments):
+        raise Undefined("The arguments of atan2 have to be real.")
     elif head in _ROUNDING:
         irrational = [part for part in arguments if not part.is_Rational]
         if any(_magnitude(part) > _LARGEST_ARGUMENT for part in irrational):
@@ -162,7 +169,7 @@ class Calculator:
             self._spend(20 * sum(not part.is_Rational for part in arguments) ** 2)
         try:
             value = head(*arguments)
-        except (ArithmeticError, ValueError, TypeError):
+        except _REFUSALS:
             value = S.NaN
         is_complex = self.real and head in (sympy.log, sympy.asin, sympy.acos)
         if value.has(S.NaN, S.ComplexInfinity) or (is_complex and value.is_extended_real is False):

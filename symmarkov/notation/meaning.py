@@ -10,7 +10,7 @@ from sympy import Basic, Expr, Rational, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.errors import InputError, LimitExceeded, quoted
-from symmarkov.notation.arithmetic import Calculator, Undefined
+from symmarkov.notation.arithmetic import Calculator
 from symmarkov.notation.functions import FUNCTIONS
 from symmarkov.notation.numbers import read_decimal
 from symmarkov.notation.parser import Node
@@ -19,6 +19,7 @@ from symmarkov.notation.scope import Scope
 _TRUTH = {"True": S.true, "true": S.true, "False": S.false, "false": S.false}
 _CONDITIONS = ("or", "and", "not", "comparison")
 _MOST_ROOTS = 60
+_INFINITIES = (S.Infinity, S.NegativeInfinity)
 
 
 def _relation(operator: str, left: Expr, right: Expr) -> Boolean:
@@ -131,7 +132,7 @@ class Reader:
         if head is sympy.Piecewise:
             return self.cases(parts)
         if head in (sympy.RootSum, sympy.CRootOf):
-            return self.roots(node)
+            return self.root_sum(node) if head is sympy.RootSum else self.root(node)
         arguments = [self.value(part) for part in parts]
         with self.calculating() as calculator:
             return calculator.apply(head, arguments)
@@ -148,13 +149,13 @@ class Reader:
         return node.parts
 
     @contextmanager
-    def binding(self, node: Node, **assumptions: bool) -> Iterator[Symbol]:
+    def binding(self, node: Node, symbol: Symbol) -> Iterator[None]:
         if node.kind != "name":
             raise self.error(node, "the name of a variable should stand here.")
-        outer, symbol = self.bound, Symbol(node.value, **assumptions)
+        outer = self.bound
         self.bound = {**outer, node.value: symbol}
         try:
-            yield symbol
+            yield
         finally:
             self.bound = outer
 
@@ -175,7 +176,8 @@ class Reader:
             raise self.error(node, f"write the range as in {node.value}(k^2, k = 0..M).")
         low, high = self.value(bounds[1]), self.value(bounds[2])
         sign = {"nonnegative": True} if low.is_nonnegative else {}
-        with self.binding(bounds[0], integer=True, **sign) as index:
+        index = Symbol(str(bounds[0].value), integer=True, **sign)
+        with self.binding(bounds[0], index):
             body = self.value(node._replace(parts=(term, *inner)) if inner else term)
         with self.calculating() as calculator:
             return calculator.series(FUNCTIONS[node.value].head, body, index, low, high)
@@ -193,33 +195,38 @@ class Reader:
         with self.calculating() as calculator:
             return calculator.cases(pieces)
 
-    def roots(self, node: Node) -> Expr:
-        """`RootSum(polynomial, Lambda(x, term))` and `CRootOf(polynomial, index)`."""
-        equation, second = node.parts
-        is_sum = node.value == "rootsum"
-        if is_sum and (second.kind, second.value, len(second.parts)) != ("function", "lambda", 2):
-            raise self.error(second, "write the term as Lambda(x, ...).")
-        names = list(_names(equation))
-        if not names:
-            raise self.error(equation, "a polynomial should stand here.")
-        # sympy may call the variable of the polynomial one thing and that of the term another.
-        wanted = second.parts[0].value if is_sum else None
-        unknown = min(
-            names, key=lambda name: (name.value != wanted, name.value in self.scope.known)
-        )
-        with self.binding(unknown) as variable:
-            polynomial = self.value(equation)
-        if not polynomial.is_polynomial(variable) or not 0 < _degree(polynomial) <= _MOST_ROOTS:
-            raise self.error(equation, f"this is no polynomial of degree 1 to {_MOST_ROOTS}.")
-        if is_sum:
-            with self.binding(second.parts[0]) as root:
-                last = sympy.Lambda(root, self.value(second.parts[1]))
-        else:
-            last = self.value(second)
-        try:
-            return FUNCTIONS[node.value].head(sympy.Poly(polynomial, variable), last)
-        except (sympy.BasePolynomialError, IndexError, ValueError, NotImplementedError):
-            raise Undefined(f"In {quoted(self.text)}: there is no such root.") from None
+    def polynomial(self, node: Node, name: Node, variable: Symbol) -> Expr:
+        with self.binding(name, variable):
+            polynomial = self.value(node)
+        is_polynomial = polynomial.has(variable) and polynomial.is_polynomial(variable)
+        if not is_polynomial or _degree(polynomial) > _MOST_ROOTS or polynomial.has(*_INFINITIES):
+            raise self.error(node, f"this is no polynomial of degree 1 to {_MOST_ROOTS}.")
+        return polynomial
+
+    def root_sum(self, node: Node) -> Expr:
+        """`RootSum(polynomial, Lambda(x, term))`, perhaps with the polynomial's variable third."""
+        from symmarkov.algebra.root_sums import ROOT, SumOverRoots
+
+        equation, function, *named = node.parts
+        if (function.value, len(function.parts)) != ("lambda", 2) or ROOT in self.bound.values():
+            raise self.error(function, "write the term as Lambda(x, ...), with no RootSum inside.")
+        root, term = function.parts
+        if (term.kind, term.value, len(term.parts)) == ("function", "conjugate", 1):
+            term = term.parts[0]  # The sum is real, so this changes nothing.
+        polynomial = self.polynomial(equation, (named or [root])[0], ROOT)
+        with self.binding(root, ROOT):
+            function = sympy.Lambda(ROOT, self.value(term))
+        with self.calculating() as calculator:
+            return calculator.apply(SumOverRoots, [polynomial, function, ROOT])
+
+    def root(self, node: Node) -> Expr:
+        """`CRootOf(polynomial, index)`."""
+        equation, index = node.parts
+        name = next(_names(equation), equation)
+        polynomial = self.polynomial(equation, name, Symbol("x"))
+        arguments = [polynomial, self.value(index)]
+        with self.calculating() as calculator:
+            return calculator.apply(sympy.CRootOf, arguments)
 
     def condition(self, node: Node) -> Boolean:
         match node.kind:

@@ -41,7 +41,7 @@ NAME = re.compile(
       | {_LETTER}_[0-9]+ (?={_LETTER}_)  # p_1p_2 is a product
       | (?:_?{_LETTER}(?:{_WORD})? | {_FONT}\{{{_LETTER}(?:{_WORD})?(?:\\?_{_WORD})*\}})
         (?:{_SUBSCRIPT}|\\?_{_WORD})*
-    )′*""",
+    )[′']*""",
     re.VERBOSE,
 )
 
@@ -64,7 +64,7 @@ def canonical_name(text: str) -> str:
 @lru_cache(maxsize=4096)
 def spelling(typed: str) -> str:
     """The canonical form of text that `NAME` matches."""
-    name = re.sub(rf"{_FONT}|\\var|[\\{{}} ]", "", typed)
+    name = re.sub(rf"{_FONT}|\\var|[\\{{}} ]", "", typed).replace("'", "′")
     name = re.sub(_LOWERED, lambda run: "_" + "".join(SUBSCRIPTS[c] for c in run[0]), name)
     name = "".join(_LETTER_WORDS.get(letter, letter) for letter in name)
     # p_{0,1} is p_01, but p_{1,10} and p_{11,0} have to stay apart.

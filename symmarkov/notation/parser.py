@@ -5,15 +5,14 @@ A product needs no sign, and runs from left to right: `a/b c` is (a/b)·c. Where
 disagree, as on `1/2p`, the parser refuses and shows both readings.
 """
 
-import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from symmarkov import limits
 from symmarkov.errors import InputError, LimitExceeded, quoted
 from symmarkov.notation.brackets import call_at, closing, split_top_level
+from symmarkov.notation.cursor import Cursor
 from symmarkov.notation.scope import Scope
-from symmarkov.notation.tokens import Scanner, Token
 
 
 class Node(NamedTuple):
@@ -25,18 +24,12 @@ class Node(NamedTuple):
     value: Any = None
 
 
-class TwoReadings(InputError):
-    """Text that readers would take in two ways. `readings` has the whole text for each."""
-
-    readings: tuple[str, ...] = ()
-
-
-COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+_COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 _OR, _AND, _COMPARISON, _RANGE, _SUM = range(5)
 _LEVELS = {
     **dict.fromkeys(["or", "|"], _OR),
     **dict.fromkeys(["and", "&"], _AND),
-    **dict.fromkeys([*COMPARISONS, "in", "notin", "not"], _COMPARISON),
+    **dict.fromkeys([*_COMPARISONS, "in", "notin", "not"], _COMPARISON),
     "..": _RANGE,
     **dict.fromkeys("+-", _SUM),
 }
@@ -44,7 +37,18 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _CLOSERS |= {f"{name}(": f"){name}" for name in ("abs", "floor", "ceiling")}
 _LEAVES = ("number", "fraction", "name", "infinity")
 _STARTS_A_FACTOR = {*_LEAVES, *_CLOSERS} - {"|"}
-_STARTS_A_FACTOR |= {"function", "call", "frac", "binom", "root", "√", "sum", "product", "cases"}
+_STARTS_A_FACTOR |= {
+    "function",
+    "call",
+    "frac",
+    "binom",
+    "root",
+    "√",
+    "sum",
+    "product",
+    "cases",
+    "delta",
+}
 # Ordinary symbols, but for a list of two in brackets after them.
 _PAIR_FUNCTIONS = {"C": "binomial", "Lambda": "lambda", "delta": "kroneckerdelta"}
 
@@ -68,52 +72,8 @@ def _quotient(top: Node, bottom: Node) -> Node:
     return Node("*", top.start, (top, Node("inverse", bottom.start, (bottom,))))
 
 
-class _Parser:
-    def __init__(self, text: str, scope: Scope) -> None:
-        self.scanner = Scanner(text, scope)
-        self.text = self.scanner.text
-        self.depth = 0
-        self.closers: list[str] = []
-        self.move_to(0)
-
-    def move_to(self, position: int) -> None:
-        self.position = position
-        self.token = self.scanner.token_at(position)
-
-    def take(self) -> Token:
-        token = self.token
-        self.move_to(token.end)
-        return token
-
-    def accept(self, *kinds: str) -> Token | None:
-        return self.take() if self.token.kind in kinds else None
-
-    def expect(self, kind: str, mend: str) -> Token:
-        if token := self.accept(kind):
-            return token
-        raise self.scanner.error(self.token.start, mend)
-
-    def unexpected(self) -> InputError:
-        token = self.token
-        typed = quoted(self.text[token.start : token.end])
-        if token.kind == "end":
-            complaint = "the formula stops short. Add the value that is missing."
-        elif re.fullmatch("[0-9],[0-9]", self.text[max(token.start - 1, 0) : token.end + 1]):
-            complaint = "a comma inside a number. Write a decimal point, or use --decimal-comma."
-        elif token.kind in _CLOSERS.values() and not self.closers:
-            complaint = f"this {typed} closes nothing. Remove it, or add the opening bracket."
-        else:
-            complaint = f"{typed} cannot stand here. Remove it, or add the value that is missing."
-        return self.scanner.error(token.start, complaint)
-
-    def two_readings(self, start: int, first: str, second: str) -> TwoReadings:
-        """The error for the text from `start` to here."""
-        typed = quoted(self.text[start : self.position])
-        complaint = f"{typed} has two readings. Write {quoted(first)} or {quoted(second)}."
-        error = TwoReadings(*self.scanner.error(start, complaint).args)
-        before, after = self.text[:start], self.text[self.position :]
-        error.readings = (before + first + after, before + second + after)
-        return error
+class _Parser(Cursor):
+    depth = 0
 
     def level(self) -> int:
         """How tightly the operator at hand binds; -1 if it is none."""
@@ -245,6 +205,7 @@ class _Parser:
             "sum": self.big_operator,
             "product": self.big_operator,
             "cases": self.cases,
+            "delta": self.delta,
         }
         if token.kind not in readers:
             raise self.unexpected()
@@ -348,6 +309,8 @@ class _Parser:
         self.accept("_")
         if self.token.kind not in ("(", "[", "{"):
             raise self.scanner.error(sign.start, mend)
+        if sign.kind == "sum" and self.ahead(2).kind == ":":
+            return self.sum_over_roots(sign.start)
         bounds = self.group().parts[0]
         if bounds.kind != "comparison" or len(bounds.parts) != 2:
             raise self.scanner.error(sign.start, mend)
@@ -358,6 +321,25 @@ class _Parser:
             self.expect("^", mend)
             bounds = Node("list", bounds.start, (index, lowest, self.atom()))
         return _function(sign.kind, sign.start, self.product(), bounds)
+
+    def sum_over_roots(self, start: int) -> Node:
+        """`Σ_{x: x³ + x + 1 = 0} term`, from its first bracket on."""
+        mend = "write the roots as in Σ_{x: x^3 + x + 1 = 0}."
+        self.take()
+        root = self.atom()
+        self.take()
+        polynomial = self.expression(_SUM)
+        self.expect("=", mend)
+        equation = Node("+", start, (polynomial, self.expression(_SUM)), ["-"])
+        self.expect("}", mend)
+        return _function(
+            "rootsum", start, equation, _function("lambda", start, root, self.product())
+        )
+
+    def delta(self) -> Node:
+        r"""`\delta_{n,0}`."""
+        start = self.take().start
+        return _function("kroneckerdelta", start, *self.group().parts)
 
     def cases(self) -> Node:
         r"""`\begin{cases} value & \text{if } condition \\ ... \end{cases}`."""

@@ -41,6 +41,7 @@ _SPELLINGS = {
     ")ceiling": r"⌉ \rceil",
     ",": ", ;",
     "_": "_",
+    ":": r": \colon",
     "..": ".. ... …",
     "=": "= ==",
     "!=": r"!= <> ≠ \ne \neq \not=",
@@ -89,6 +90,8 @@ _FRACTION = re.compile("([0-9]{1,9} ?)?([¼-¾⅐-⅞])")
 _SUPERSCRIPT = re.compile(f"[{''.join(SUPERSCRIPTS)}]+")
 _LOGIC_IN_TEXT = re.compile(r"\\text\{\s*(and|or|not|if|for|when|otherwise|else)\s*\}")
 _BIG_OPERATOR = re.compile(r"(Σ|sum|Π|prod|product)(?=_[{(]\s*\w+\s*=)|([ΣΠ])(?=\s*[(\[]\w+\s*=)")
+_ROW_END = re.compile(r"\\\\\[[\d.]+(?:ex|em|pt|mm)\]")
+_DELTA = re.compile(r"(?:\\delta|δ)_(?=\{[^{}]*,)")
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
 _WORD = re.compile(r"[^\W\d]\w*")
 _BRACKET_NEXT = re.compile(r"\{?(?:\\left)?\(")
@@ -133,6 +136,8 @@ class Scanner:
         return None
 
     def _operator(self, start: int) -> Token | None:
+        if match := _ROW_END.match(self.text, start):
+            return Token("row", match[0], start, match.end())
         if match := _OPERATOR.match(self.text, start):
             return Token(_KINDS[match[0]], match[0], start, match.end())
         if match := _SUPERSCRIPT.match(self.text, start):
@@ -146,6 +151,11 @@ class Scanner:
         if match := _BIG_OPERATOR.match(self.text, start):
             kind = "sum" if match[0] in ("Σ", "sum") else "product"
             return Token(kind, match[0], start, match.end())
+        # A model may have rates δ_{1,2}; only an answer has Kronecker's delta.
+        if self.scope.split_products and (match := _DELTA.match(self.text, start)):
+            name = NAME.match(self.text, start)
+            if not name or spelling(name[0]) not in self.scope.known:
+                return Token("delta", match[0], start, match.end())
         name = NAME.match(self.text, start)
         for match in (name, _WORD.match(self.text, start)):
             if match and match[0] in self.scope.calls:

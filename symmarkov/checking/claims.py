@@ -1,0 +1,144 @@
+"""One claimed number or formula: its exact value, and how precise it means to be."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+from sympy import And, Expr, Float, Piecewise, Rational, S
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.checking.names import Vocabulary
+from symmarkov.checking.phrases import as_given, read_statement, sides, without_unit
+from symmarkov.errors import InputError, SymmarkovError, quoted
+from symmarkov.models.parameters import name_of
+from symmarkov.notation.expressions import exact, read_condition, read_expression, substitute
+
+_DECIMAL = re.compile(
+    r"[-+−]? ?(?P<digits>\d*\.\d+|\d+)(?:[eE](?P<e>[-+−]?\d{1,6})"
+    r"| *(?:[*×·]|\\times|\\cdot) *10"
+    r"(?P<power>(?:\^|\*\*)[({]?[-+−]?\d{1,6}[)}]?|[⁻⁰¹²³⁴-⁹]{1,6}))?"
+    r" *(?P<percent>\\?%)?"
+)
+_INNER_DECIMAL = re.compile(r"(?<![\d.])\d*\.\d+(?![\d.]|[eE][-+]?\d)")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([, '’.])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_MOST_DECIMALS = 12
+
+
+@dataclass(frozen=True)
+class Claim:
+    value: Expr
+    # Of a decimal: the worth of its last place, and its number of significant digits.
+    step: Rational | None = None
+    digits: int = 0
+    # Of a formula that holds rounded decimals: its value with each in turn half a step larger.
+    nudged: tuple[Expr, ...] = ()
+    # The exact value in `53/59 ≈ 0.898`.
+    working: Expr | None = None
+    condition: Boolean = S.true
+    unit: str = ""
+
+
+def read_claims(answer: Any, vocabulary: Vocabulary) -> list[Claim]:
+    """Each thing that an answer may mean: `1,250` is 1250 to some and 1.25 to others."""
+    answer = as_given(answer)
+    if isinstance(answer, Float):
+        answer = repr(float(answer))
+    if not isinstance(answer, str):
+        return [Claim(_adopted(exact(answer), vocabulary))]
+    claims, errors = [], []
+    for text in dict.fromkeys(_spellings(answer)):
+        try:
+            claims.append(_with_nudges(text, vocabulary))
+        except InputError as error:
+            errors.append(error)
+    if not claims:
+        raise errors[0]
+    return claims
+
+
+def _adopted(value: Expr, vocabulary: Vocabulary) -> Expr:
+    """A caller's symbols are the problem's symbols of the same names."""
+    meanings = {symbol: vocabulary.scope.resolve(name_of(symbol)) for symbol in value.free_symbols}
+    changed = {symbol: meaning for symbol, meaning in meanings.items() if symbol != meaning}
+    return substitute(value, changed) if changed else value
+
+
+def _spellings(text: str) -> Iterator[str]:
+    text = text.replace("{,}", ".").replace(r"\,", " ")
+    number = re.search(r"(?<![\w.,/^])\d[\d.,'’ ]*\d(?=[^\d()]*$)", text)
+    if number and (grouped := _GROUPED.fullmatch(number[0])) and not _is_plain(number[0]):
+        digits = number[0].replace(grouped[1], "").replace(",", ".")
+        yield text[: number.start()] + digits + text[number.end() :]
+    yield text
+    yield re.sub(r"(?<=\d),(?=\d)", ".", text)
+
+
+def _is_plain(number: str) -> bool:
+    return re.fullmatch(r"\d+\.\d+", number) is not None
+
+
+def _with_nudges(text: str, vocabulary: Vocabulary) -> Claim:
+    claim = _read(text, vocabulary)
+    # In a constant such as 0.5/0.59 short decimals are data; in a formula they are coefficients.
+    fewest = max(2 if claim.value.free_symbols else 3, vocabulary.key.strictness.digits)
+    decimals = [m for m in _INNER_DECIMAL.finditer(text) if _significant(m[0]) >= fewest]
+    if claim.step is not None or len(decimals) > _MOST_DECIMALS:
+        return claim
+    nudged = []
+    for decimal in decimals:
+        with suppress(SymmarkovError):
+            nudged.append(
+                _read(f"{text[: decimal.end()]}5{text[decimal.end() :]}", vocabulary).value
+            )
+    return replace(claim, nudged=tuple(value for value in nudged if value != claim.value))
+
+
+def _read(text: str, vocabulary: Vocabulary) -> Claim:
+    if claim := _decimal(text, vocabulary):
+        return claim
+    statement = read_statement(text, vocabulary.symbols)
+    if not statement.values:
+        raise InputError("No answer is given.")
+    if statement.definitions:
+        vocabulary = replace(vocabulary, definitions=statement.definitions)
+    if not all(statement.conditions[:-1]):
+        raise InputError(f"{quoted(text)} holds several values, but one is asked for.")
+    claims = [_last_side(value, vocabulary) for value in statement.values]
+    conditions = [
+        And(*(read_condition(part, vocabulary.scope) for part in parts))
+        for parts in statement.conditions
+    ]
+    if len(claims) == 1:
+        return replace(claims[0], condition=conditions[0])
+    return Claim(Piecewise(*zip((claim.value for claim in claims), conditions, strict=True)))
+
+
+def _last_side(text: str, vocabulary: Vocabulary) -> Claim:
+    """In a chain of equations, the last side is the answer."""
+    *before, last = sides(text)
+    is_rough = last.startswith("≈")
+    last, unit = without_unit(last.lstrip("≈ "), vocabulary.scope.known)
+    claim = _decimal(last, vocabulary, is_rough) or Claim(read_expression(last, vocabulary.scope))
+    if before and claim.step is not None:
+        with suppress(SymmarkovError):
+            claim = replace(claim, working=read_expression(before[-1], vocabulary.scope))
+    return replace(claim, unit=unit)
+
+
+def _decimal(text: str, vocabulary: Vocabulary, is_rough: bool = False) -> Claim | None:
+    """A whole number is an exact claim, unless it is a percentage or follows ≈."""
+    match = _DECIMAL.fullmatch(text)
+    if not match or not (is_rough or "." in text or match["percent"] or match["e"]):
+        return None
+    value = read_expression(text, vocabulary.scope)
+    last_place = Decimal(1).scaleb(-len(match["digits"].partition(".")[2][:9999]))
+    step = read_expression(f"{last_place:f}{text[match.end('digits') :]}", vocabulary.scope)
+    return Claim(value, step, _significant(match["digits"]))
+
+
+def _significant(digits: str) -> int:
+    digits = digits.replace(".", "")
+    return len(digits.lstrip("0")) or max(len(digits) - 1, 1)

@@ -1,0 +1,80 @@
+"""Marks an answer that is true, false or a condition."""
+
+import re
+from typing import Any
+
+from sympy import S
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.algebra.comparison import compare_conditions
+from symmarkov.checking.key import Key
+from symmarkov.checking.names import Vocabulary, vocabularies
+from symmarkov.checking.phrases import as_prose, read_statement
+from symmarkov.checking.result import Result, at, rank
+from symmarkov.errors import InputError, quoted
+from symmarkov.models.parameters import name_of
+from symmarkov.notation.expressions import read_condition
+
+_WORDS = {
+    **dict.fromkeys(["true", "yes", "always", "y", "t", "1", "✓"], S.true),
+    **dict.fromkeys(["false", "no", "never", "n", "f", "0", "✗"], S.false),
+}
+# What a question asks about, and the word for its opposite.
+_PROPERTIES = {
+    "irreducible": ("irreducible", "reducible"),
+    "regular": ("regular", "irregular"),
+    "reversible": ("reversible", "irreversible"),
+    "stability": ("stable", "unstable"),
+}
+_IF = re.compile(r".*?(?:\bif and only if\b|\biff\b|\bonly if\b|\bif\b|\bwhen\b|\\iff|⇔|⟺)")
+
+
+def mark_condition(answer: Any, key: Key) -> Result:
+    text = answer if isinstance(answer, str) else ""
+    truth = key.value if isinstance(key.value, Boolean) else S(bool(key.value))
+    claims = [_claimed(answer, vocabulary) for vocabulary in vocabularies(key, text)]
+    return min((_compared(claim, truth, key) for claim in claims), key=rank)
+
+
+def _compared(claim: Boolean, truth: Boolean, key: Key) -> Result:
+    comparison = compare_conditions(claim, truth, key.assumptions)
+    if comparison.equal:
+        is_plain = not (claim.free_symbols or truth.free_symbols)
+        return Result(
+            "correct", "That is so." if is_plain else "Proved equivalent to the solution."
+        )
+    if comparison.equal is None:
+        return Result("undecided", "The condition is neither proved nor refuted.")
+    return Result("wrong", f"That is not so{at(comparison.point)}.")
+
+
+def _claimed(answer: Any, vocabulary: Vocabulary) -> Boolean:
+    if isinstance(answer, Boolean) and not answer.is_Symbol:
+        resolve = vocabulary.scope.resolve
+        return answer.xreplace({s: resolve(name_of(s)) for s in answer.free_symbols})
+    text = str(answer)
+    if leading := _IF.match(as_prose(text)):
+        text = as_prose(text)[leading.end() :]
+    elif (truth := _in_words(text, vocabulary.key)) is not None:
+        return truth
+    elif not re.search(r"[<>=≤≥≠∈(\\]|\bin\b", text):
+        raise InputError(f"{quoted(text)} is not true, false or a condition such as p < 1/2.")
+    # The first side of `ρ = λ/μ < 1` is a definition.
+    text = re.sub(r"^\s*(?:ρ|\\?rho)\s*=(?=.*[<>≤≥])", "", text)
+    text, _, tail = text.partition("where")
+    definitions = read_statement(f"0 where {tail}", vocabulary.symbols).definitions
+    scope = Vocabulary(vocabulary.key, definitions, vocabulary.load).scope
+    return read_condition(re.sub(r"(?<=\d),(?=\d+\s*$)", ".", text.strip(" ,;")), scope)
+
+
+def _in_words(text: str, key: Key) -> Boolean | None:
+    """`yes`, `No, it has period 2`, `not irreducible` or `the queue is unstable`."""
+    text = as_prose(text).strip().lower()
+    if (first := re.split(r"[,.;:!(]|\s+(?:because|since|as)\b", text)[0].strip()) in _WORDS:
+        return _WORDS[first]
+    if key.name in _PROPERTIES and not re.search("[<>≤≥]", first):
+        word, opposite = _PROPERTIES[key.name]
+        pattern = rf"(\bnot\s+|n['’]t\s+|\bnon-?|\bnever\s+)?\b(?:({word})|{opposite})\b"
+        if match := re.search(pattern, first):
+            return S(bool(match[1]) != bool(match[2]))
+    return None

@@ -1,0 +1,210 @@
+"""The words around a value: a left side, a unit, "for n < c", "where ρ = λ/μ", "does not exist"."""
+
+import json
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.labels import label_text
+from symmarkov.notation.names import GREEK, NAME, SUBSCRIPTS, plain_letters, spelling
+from symmarkov.notation.tables.scanning import masked, split
+
+_DRESS = re.compile(r"\$+|(?<!\\)\\[()\[\]]|\\displaystyle|[€£¥₹₽\u200b-\u200f\ufeff]|\\(?=\$)")
+_PROSE = re.compile(r"\\text(?:rm|bf)?\{([^{}]*)\}")
+_EQUALS = r"(?<![<>!=])=(?![=>])|(?=≈)"
+_NO_VALUE = re.compile(
+    r"(?:does|do)(?: not|n['’]?t) (?:exist|converge)|\bd\.?n\.?e\b|\bnot (?:unique|defined)"
+    r"|\bno (?:\w+ ){0,2}(?:answer|limit|solution|distribution|state|value)|^(?:none|null|no|∄)$"
+    r"|\bundefined|\bnon-?(?:existent|unique)|\bunstable|\bnot stable|there (?:is|are) no"
+    r"|infinitely many|\\nexists",
+    re.I,
+)
+_INFINITE = re.compile(r"\+?(?:infinite|infinity|unbounded|diverges)", re.I)
+_UNIT = re.compile(
+    r"([-+−]?[\d.,/ ]*\d ?%?) *((?:[^\W\d_]{2,}|(?<= )[hsd]|/)(?:[ /]*[^\W\d_]+\.?){0,5})"
+)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[ T][\d:]+)?|\d{1,2}([/.])\d{1,2}\1(?:19|20)\d\d")
+_BREAK = re.compile(
+    r"[,;]?\s*\b(where|with|for|if|when|provided|otherwise|else)\b|;|\n|,(?!\d)|(?<!\d),"
+)
+_RANGE = re.compile(
+    r"\b(\w+) *= *(\w+) *(?:(?:, *[\w+-]+ *)*, *(?:\.{2,3}|…|\\[lc]?dots) *,?|\.{2,3}) *(\w*)"
+)
+_RELATION = re.compile(r"[<>≤≥≠∈]|!=|\\(?:[lgn]eq?|in)\b|\bin\b")
+
+
+def as_given(answer: Any) -> Any:
+    """Text without its dress, or else plain lists and mappings of values."""
+    if hasattr(answer, "to_dict"):
+        return answer.to_dict("index") if answer.ndim == 2 else answer.to_dict()
+    if hasattr(answer, "tolist") and getattr(answer, "shape", ()):
+        return answer.tolist()
+    if isinstance(answer, float | Decimal):
+        return str(answer)  # Its digits are part of the claim.
+    if not isinstance(answer, str):
+        return answer
+    text = _DRESS.sub("", plain_letters(answer)).replace("\r", "")
+    text = re.sub(r"[^\S\n\t]", " ", re.sub(r"\\approx|\\simeq|≃|≅|~=|=~|(?<!\S)~", "≈", text))
+    text = re.sub(r"(?<!\.)\.$", "", text.strip())
+    if re.match(r'\[?\s*\{\s*"', text):
+        try:
+            return json.loads(text, parse_float=str, parse_int=str)
+        except (ValueError, RecursionError):
+            pass
+    return text
+
+
+def as_prose(text: str) -> str:
+    """Text without the LaTeX that only sets words, braces and spaces."""
+    text = re.sub(r"\\(?:left|right|q?quad)\b|(?<!\\)\\[,;:! ]", " ", _PROSE.sub(r"\1", text))
+    return re.sub(r"\\([{}_])", r"\1", text.replace(r"\lbrace", "{").replace(r"\rbrace", "}"))
+
+
+def denies_answer(answer: Any) -> bool:
+    """Whether it says, in some way, "does not exist"."""
+    if not isinstance(answer, str):
+        return answer is None
+    return _NO_VALUE.search(as_prose(answer).strip()) is not None
+
+
+def sides(text: str) -> list[str]:
+    """The parts of `π = 3/8 ≈ 0.38`. One that follows ≈ keeps that sign."""
+    return [part.strip() for part in split(text, _EQUALS) if part.strip()] or [""]
+
+
+def without_unit(text: str, known: Collection[str]) -> tuple[str, str]:
+    """A number and the words after it, as in `2.5 hours`; other text is left whole."""
+    if _DATE.fullmatch(text):
+        raise InputError(
+            f"{quoted(text)} is a date, which is what a spreadsheet makes of a fraction. "
+            "Format the column as text, and enter the answer again."
+        )
+    if _INFINITE.fullmatch(text):
+        return "oo", ""
+    match = _UNIT.fullmatch(as_prose(text).strip())
+    if not match or any(_is_mathematics(word, known) for word in NAME.findall(match[2])):
+        return text, ""
+    is_percent = match[2].replace(" ", "").lower() == "percent"
+    return (f"{match[1]}%", "") if is_percent else (match[1].strip(), match[2])
+
+
+def _is_mathematics(word: str, known: Collection[str]) -> bool:
+    name = spelling(word)
+    letters = set(word) <= set(known)  # `2 pq` is a product.
+    return letters or name in known or name in GREEK.values() or not word.isascii() or name == "oo"
+
+
+@dataclass
+class Statement:
+    """A value, or one for each of several cases, and the names that it defines for itself."""
+
+    values: list[str] = field(default_factory=list)
+    conditions: list[list[str]] = field(default_factory=list)
+    definitions: dict[str, str] = field(default_factory=dict)
+
+
+def read_statement(text: str, symbols: Collection[str]) -> Statement:
+    """Take apart `A for n < c; B for n >= c, where rho = lambda/mu`.
+
+    >>> read_statement("L = r/(1 - r) if r < 1, where r = a/b", ["a", "b"])
+    Statement(values=['L = r/(1 - r)'], conditions=[['r < 1']], definitions={'r': 'a/b'})
+    """
+    statement = Statement()
+    for keyword, piece in _pieces(text):
+        left, *right = sides(piece)
+        name = spelling(left) if right and NAME.fullmatch(left) else None
+        earlier = " ".join(
+            [*(sides(v)[-1] for v in statement.values), *statement.definitions.values()]
+        )
+        is_used = keyword in ("where", "with") or (name and left in earlier)
+        if statement.values and name and name not in symbols and is_used:
+            statement.definitions[name] = right[0]
+        elif statement.values and (
+            keyword in ("for", "if", "when", "provided")
+            or name in symbols
+            or _RELATION.search(masked(piece))
+        ):
+            statement.conditions[-1].append(piece)
+        else:
+            statement.values.append(piece)
+            statement.conditions.append([])
+    return statement
+
+
+def _pieces(text: str) -> Iterator[tuple[str | None, str]]:
+    """Each clause, with the word that leads it."""
+    if "cases}" in text:
+        text = re.sub(r"(?s)\\begin\{d?cases\}.*\\end\{d?cases\}", lambda m: f"({m[0]})", text)
+    text = re.sub(r"\\text\{\s*(where|with|for|if|when|otherwise)\s*\}", r" \1 ", text)
+    text = re.sub(r"(?<!\\)\\[,;:]|\\q?quad|\n\s*(?=[=≈+−-])", " ", text)
+    text = (
+        _RANGE.sub(lambda m: f"{m[2]} <= {m[1]} <= {m[3] or 'oo'}", text)
+        if _is_ranged(text)
+        else text
+    )
+    keyword, start = None, 0
+    for cut in [*_BREAK.finditer(masked(text)), None]:
+        if piece := text[start : cut.start() if cut else None].strip():
+            yield keyword, piece
+        if cut:
+            keyword, start = cut[1], cut.end()
+
+
+def _is_ranged(text: str) -> bool:
+    """Whether a range such as `n = 0, 1, ..., M` stands outside all brackets."""
+    return _RANGE.search(masked(text)) is not None
+
+
+_BETWEEN_PAIRS = (
+    r"[;\n]|\\\\|\band\b|,(?=\s)|,(?=[^\s,=:≈]+\s*[=:≈])|(?<=[\d%])\s+(?=[^\s=:≈]+\s*[=:≈])"
+)
+_ARROW = r"->|=>|→|↦|\\to\b|\\mapsto\b|:"
+
+
+def read_pairs(text: str) -> list[tuple[str, str]] | None:
+    """The names and values of `A = 0.3, B: 0.7`; None unless every part has a name."""
+    text = text.strip()
+    if re.fullmatch(r"\{_*\}|\(_*\)|\[_*\]", masked(text)):
+        text = text[1:-1]
+    pairs = []
+    for part in split(text, _BETWEEN_PAIRS):
+        if part := part.strip(" ,&"):
+            head, *rest = split(part, _ARROW) if re.search(_ARROW, masked(part)) else sides(part)
+            if not rest:
+                return None
+            pairs.append((head.strip(" &"), " = ".join(rest).strip()))
+    return pairs or None
+
+
+def bare_labels(name: str) -> list[str]:
+    r"""What a name may be the entry of: `π_{A}`, `pi(A)` and `P(X = A)` give `A`, `m₁₃` gives 1."""
+    name = "".join(f"_{SUBSCRIPTS[c]}" if c in SUBSCRIPTS else c for c in as_prose(name))
+    name = re.sub(r"(?<=_\w)_(?=\w(?:_|$))", "", re.sub(r"\\mathrm|\^?\*", "", name)).strip()
+    found = [name]
+    if match := re.fullmatch(r"[^(\[]*[(\[](?:[^=]*=)?(.+)[)\]]", name):
+        found.append(match[1])
+    if match := re.fullmatch(r"\\?(?:[^\W\d_]+[_ ]|[α-ω]|[^\W\d_]+(?=\d))(.+)", name):
+        found.append(re.sub(r"[{}]", "", match[1]).lstrip("_"))
+    return [label.strip() for label in found]
+
+
+def as_pairs(answer: Any) -> list[tuple[str, Any]] | None:
+    """The named parts of a mapping, or of text."""
+    if isinstance(answer, Mapping):
+        return [(label_text(name), value) for name, value in answer.items()]
+    return read_pairs(answer) if isinstance(answer, str) else None
+
+
+def as_items(answer: Any) -> list[Any]:
+    """The items of a list, or of text such as `{1, 2}` or `x = 1 or x = 2`."""
+    if not isinstance(answer, str):
+        return list(answer) if isinstance(answer, list | tuple | set | frozenset) else [answer]
+    text = as_prose(answer).strip() if answer.lstrip().startswith((r"\{", r"\left\{")) else answer
+    if re.fullmatch(r"\{_*\}|\[_*\]", masked(text)):
+        text = text[1:-1]
+    separator = r"[;\n]|\bor\b|\band\b|,(?=\s)"
+    parts = split(text, separator if re.search(separator, masked(text)) else ",")
+    return [part.strip() for part in parts if part.strip()]

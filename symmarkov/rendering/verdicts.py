@@ -1,0 +1,183 @@
+"""The checker's results as text, JSON and CSV: for one student, or for a class."""
+
+import csv
+import io
+import json
+import re
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sympy import Basic
+
+from symmarkov.checking.classwork import Marked, commonest_slips
+from symmarkov.checking.result import VERDICTS, Result
+from symmarkov.models.values import StateFormula
+from symmarkov.notation.labels import States, label_text
+from symmarkov.rendering.escaping import terminal_text
+from symmarkov.rendering.style import Style
+from symmarkov.solutions.solution import Solution
+
+_MOST_SLIPS = 10
+
+
+def answers_report(
+    results: Sequence[Result], answers: Sequence[str], form: str, width: int = 100
+) -> str:
+    """The verdict on each of one student's answers."""
+    if form == "json":
+        return _json({"results": [_fields(result) for result in results]})
+    if form == "csv":
+        rows = (
+            [r.question, answer, r.verdict, r.diagnosis or "", r.message, "; ".join(r.entries)]
+            for r, answer in zip(results, answers, strict=True)
+        )
+        return _csv([["question", "answer", "verdict", "diagnosis", "message", "entries"], *rows])
+    lines = []
+    for result, answer in zip(results, answers, strict=True):
+        claim = textwrap.shorten(f"{result.question}: {answer}", 3 * width, placeholder=" ...")
+        lines += [terminal_text(claim), *_wrapped(f"{_cell(result)}. {result.message}", width), ""]
+    passed = sum(result.passed for result in results)
+    summary = f"{passed} of {len(results)} answers pass{'es' * (passed == 1)}."
+    return "\n".join([*lines, summary] if len(results) > 1 else lines[:-1])
+
+
+def class_report(
+    rows: Sequence[Marked], form: str, notes: Sequence[str], solutions: Sequence[str] = ()
+) -> str:
+    """A verdict for each student and question, and the commonest slips."""
+    if form == "json":
+        return _class_json(rows, notes)
+    if form == "csv":
+        return _class_csv(rows)
+    questions = [result.question for result in rows[0].results]
+    # Long questions would make the table too wide, so they are numbered.
+    numbers = [f"Q{k}" for k in range(1, len(questions) + 1)]
+    verdicts = [[*rows[0].student, *numbers, "passed"]]
+    verdicts += (
+        [*row.student.values(), *(r.verdict for r in row.results), f"{_passed(row)}/{len(numbers)}"]
+        for row in rows
+    )
+    totals = [["", "question", *VERDICTS]]
+    for k, question in enumerate(questions):
+        counts = Counter(row.results[k].verdict for row in rows)
+        totals.append([numbers[k], question, *(str(counts[verdict]) for verdict in VERDICTS)])
+    slips = [[str(count), code, question] for question, code, count in commonest_slips(rows)]
+    parts = [_table(verdicts), _table(totals)]
+    if slips:
+        parts.append(_table([["students", "commonest slips", "question"], *slips[:_MOST_SLIPS]]))
+    if solutions:
+        parts.append(_table(zip(numbers, solutions, strict=True), widest=None))
+    return "\n\n".join([*parts, *map(terminal_text, notes)])
+
+
+def revelation(solution: Solution) -> str:
+    """The sentence that gives the solution away."""
+    if solution.value is None:
+        return f"There is no answer. {solution.reason}"
+    return f"The solution is {_inline(solution.value)}."
+
+
+def _inline(value: Any) -> str:
+    from symmarkov.rendering.decimals import beside
+    from symmarkov.rendering.text_math import text_of
+
+    style = Style(unicode=False)
+    if isinstance(value, StateFormula):
+        return _inline(value.formula)
+    if isinstance(value, Basic):
+        decimal = beside(value, None)
+        about = (
+            f" ({'' if decimal.exact else 'about '}{text_of(decimal, style)})" if decimal else ""
+        )
+        return text_of(value, style) + about
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{label_text(k)}: {_inline(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | States):
+        return f"[{', '.join(map(_inline, value))}]"
+    return json.dumps(value) if isinstance(value, bool | None) else label_text(value)
+
+
+def _fields(result: Result) -> dict[str, Any]:
+    return {
+        "question": result.question,
+        "verdict": result.verdict,
+        "diagnosis": result.diagnosis,
+        "message": result.message,
+        "entries": list(result.entries),
+    }
+
+
+def _cell(result: Result) -> str:
+    return f"{result.verdict} ({result.diagnosis})" if result.diagnosis else result.verdict
+
+
+def _passed(row: Marked) -> int:
+    return sum(result.passed for result in row.results)
+
+
+def _class_json(rows: Sequence[Marked], notes: Sequence[str]) -> str:
+    results = [
+        {"student": next(iter(row.student.values())), "row": number, **_fields(result)}
+        for number, row in enumerate(rows, 1)
+        for result in row.results
+    ]
+    students = [
+        {"row": number, "columns": dict(row.student), "passed": _passed(row)}
+        for number, row in enumerate(rows, 1)
+    ]
+    slips = [
+        {"question": question, "diagnosis": diagnosis, "count": count}
+        for question, diagnosis, count in commonest_slips(rows)
+    ]
+    return _json({"results": results, "students": students, "slips": slips, "notes": notes})
+
+
+def _class_csv(rows: Sequence[Marked]) -> str:
+    """The class file with verdicts for answers, then a total, then each answer's feedback."""
+    questions = [result.question for result in rows[0].results]
+    feedback = [f"{question} {part}" for question in questions for part in ("diagnosis", "message")]
+    lines = [[*rows[0].student, *questions, "passed", *feedback]]
+    for row in rows:
+        remarks = [text for r in row.results for text in (r.diagnosis or "", r.message)]
+        verdicts = [result.verdict for result in row.results]
+        lines.append([*row.student.values(), *verdicts, str(_passed(row)), *remarks])
+    return _csv(lines)
+
+
+def _json(lists: Mapping[str, Iterable[Any]]) -> str:
+    """One item on each line."""
+    parts = (
+        f'"{name}": [' + ",".join(f"\n  {json.dumps(item)}" for item in items) + "\n]"
+        for name, items in lists.items()
+    )
+    return "{" + ", ".join(parts) + "}"
+
+
+def _csv(rows: Iterable[Iterable[str]]) -> str:
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in rows)
+    return out.getvalue()
+
+
+def _inert(cell: str) -> str:
+    """Text that no spreadsheet runs as a formula, even one that cuts the line at semicolons."""
+    return re.sub(r"(^|;)(?=[\s\"]*[=+\-@＝＋－＠])", r"\1'", terminal_text(cell))
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    lines = textwrap.wrap(terminal_text(text), max(width, 40) - 2, break_on_hyphens=False)
+    return [f"  {line}" for line in lines]
+
+
+def _table(rows: Iterable[Iterable[str]], widest: int | None = 60) -> str:
+    from symmarkov.rendering.as_text import width_of
+
+    grid = [[terminal_text(cell)[:widest] for cell in row] for row in rows]
+    widths = [max(map(width_of, column)) for column in zip(*grid, strict=True)]
+    padded = (
+        (cell + " " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True))
+        for row in grid
+    )
+    return "\n".join("  ".join(row).rstrip() for row in padded)
