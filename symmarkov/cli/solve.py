@@ -64,22 +64,24 @@ def command(
 def _pieces(problem: Problem, ask: tuple[str, ...], settings: dict[str, Any]) -> Iterator[Any]:
     """The opening, then a section for each answer, and last the whole document."""
     from symmarkov.rendering import Style, opening, section
-    from symmarkov.solutions import solve
+    from symmarkov.solutions import Solution, solve
 
     style = Style(**settings)
     model = problem.load(**({"ask": list(ask)} if ask else {}))
     pieces = [opening(model, style)]
     yield pieces[0]
+    solved: list[Solution] = []
     refusals = []
     for question in model.ask or model._overview():
         yield Progress(f"solving {quoted(question)}")
         try:
             solution = solve(model, question)
             with located(f"question {quoted(question)}"):
-                pieces.append(section(solution, style))
+                pieces.append(section(solution, style, solved))
         except LimitExceeded as refusal:
             refusals.append(str(refusal))
         else:
+            solved.append(solution)
             yield pieces[-1]
     if refusals:
         raise LimitExceeded("\n".join(refusals))

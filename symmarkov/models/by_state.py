@@ -2,20 +2,63 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
-from sympy import Expr, S
+from sympy import Expr, Rational, S
 
 from symmarkov.algebra.equality import is_zero
 from symmarkov.algebra.products import total
 from symmarkov.errors import InputError, located, quoted
 from symmarkov.models.parameters import Parameters
+from symmarkov.models.remarks import note
 from symmarkov.notation.expressions import split_top_level
 from symmarkov.notation.labels import States, label_text, unquoted
+from symmarkov.notation.rounding import rounding_errors, simplest_fractions
+from symmarkov.notation.tables.cells import is_rest
 
 
 def read_by_state(value: Any, states: States, parameters: Parameters) -> list[Expr]:
     """A list in the states' order, or a table by label in which states left out have 0."""
+    return _values(_cells(value, states, parameters), states, parameters)
+
+
+def read_distribution(value: Any, states: States, parameters: Parameters) -> list[Expr]:
+    """One state for certain, or probabilities by state, which are completed as a row's are."""
+    is_one_label = not isinstance(value, Iterable) or (
+        isinstance(value, str) and not re.search(r"[,;=:\[\s]", value.strip())
+    )
+    if is_one_label or value in states:
+        start = states.position(value)
+        return [S.One if i == start else S.Zero for i in range(len(states))]
+    cells = _cells(value, states, parameters)
+    rest = next((i for i, cell in cells.items() if is_rest(cell)), None)
+    values = _values({i: cell for i, cell in cells.items() if i != rest}, states, parameters)
+    if rest is not None:
+        values[rest] = total([S.One, -total(values)])
+    for label, probability in zip(states, values, strict=True):
+        if parameters.assumptions.sign(probability) == -1:
+            raise InputError(f"state {label} has {probability}, but a probability is not negative.")
+    return values if is_zero(total(values) - 1) else _unrounded(cells, values)
+
+
+def _unrounded(cells: Mapping[int, Any], values: list[Expr]) -> list[Expr]:
+    mass = total(values)
+    errors = rounding_errors(cells) if all(value.is_Rational for value in values) else {}
+    if not errors or abs(Fraction(mass.p, mass.q) - 1) > sum(errors.values()):
+        raise InputError(
+            f"the probabilities sum to {mass}, not 1. Mend them (fractions such as "
+            '"1/3" are exact), or use `population` for amounts.'
+        )
+    simple = simplest_fractions(cells, {i: Fraction(v.p, v.q) for i, v in enumerate(values)})
+    if sum(simple.values()) == 1:
+        note("The rounded decimals in initial were read as the simplest fractions that fit them.")
+        return [Rational(*fraction.as_integer_ratio()) for fraction in simple.values()]
+    note("The entries in initial were rescaled to sum to 1, which they missed only by rounding.")
+    return [value / mass for value in values]
+
+
+def _cells(value: Any, states: States, parameters: Parameters) -> dict[int, Any]:
     if isinstance(value, str):
         value = _from_text(value, parameters.scope.decimal_comma)
     elif hasattr(value, "to_dict"):  # a pandas Series
@@ -23,47 +66,33 @@ def read_by_state(value: Any, states: States, parameters: Parameters) -> list[Ex
     elif 1 in getattr(value, "shape", ()):  # a row or a column of sympy or numpy
         value = list(value.flat() if callable(value.flat) else value.flat)
     if isinstance(value, Mapping):
-        given = {states.position(label): item for label, item in value.items()}
-        if len(given) < len(value):
+        cells = {states.position(label): cell for label, cell in value.items()}
+        if len(cells) < len(value):
             raise InputError("a state is given twice. Give each state one value.")
-    elif isinstance(value, Iterable):
-        given = dict(enumerate(value))
-        if len(given) != len(states):
-            raise InputError(
-                f"there are {len(given)} values for {len(states)} states. "
-                "Give one for each state, or a table by label such as { A = 1, B = 2 }."
-            )
-    else:
+        return cells
+    if not isinstance(value, Iterable):
         raise InputError(
             f"{quoted(value)} is not a list or a table. Give a value for each state, "
             "as in [1, 0, 2] or { A = 1, B = 2 }."
         )
-    values = [S.Zero] * len(states)
-    for i, item in given.items():
-        with located(f"state {label_text(states[i])}"):
-            values[i] = parameters.exact(item)
-            if values[i].has(S.Infinity, S.NegativeInfinity):
-                raise InputError("the value is infinite. Use a number or a symbol.")
-    return values
-
-
-def read_distribution(value: Any, states: States, parameters: Parameters) -> list[Expr]:
-    """One state for certain, or probabilities by state."""
-    is_one_label = not isinstance(value, Iterable) or (
-        isinstance(value, str) and not re.search(r"[,;=:\[\s]", value.strip())
-    )
-    if is_one_label or value in states:
-        start = states.position(value)
-        return [S.One if i == start else S.Zero for i in range(len(states))]
-    values = read_by_state(value, states, parameters)
-    for label, probability in zip(states, values, strict=True):
-        if parameters.assumptions.sign(probability) == -1:
-            raise InputError(f"state {label} has {probability}, but a probability is not negative.")
-    if not is_zero(total(values) - 1):
+    cells = dict(enumerate(value))
+    if len(cells) != len(states):
         raise InputError(
-            f"the probabilities sum to {total(values)}, not 1. Mend them (fractions such as "
-            '"1/3" are exact), or use `population` for amounts.'
+            f"there are {len(cells)} values for {len(states)} states. "
+            "Give one for each state, or a table by label such as { A = 1, B = 2 }."
         )
+    return cells
+
+
+def _values(cells: Mapping[int, Any], states: States, parameters: Parameters) -> list[Expr]:
+    values = [S.Zero] * len(states)
+    for i, cell in cells.items():
+        with located(f"state {label_text(states[i])}"):
+            if is_rest(cell):
+                raise InputError('"rest" can stand once, among probabilities. Give a value.')
+            values[i] = parameters.exact(cell)
+            if values[i].is_infinite:
+                raise InputError("the value is infinite. Use a number or a symbol.")
     return values
 
 

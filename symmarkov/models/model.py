@@ -158,7 +158,9 @@ class Model(Displayed):
             known=known,
             decimal_comma=bool(self._keys.get("decimal_comma")),
         )
-        self._read(self._keys)
+        with remarks.collecting() as said:
+            self._read(self._keys)
+        self._notes += said.notes
 
     def _has_symbol_e(self) -> bool:
         return hasattr(self, "_parameters") and "e" in self._parameters.symbols

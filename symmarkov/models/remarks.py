@@ -4,7 +4,7 @@ Models answer with plain values. Remarks travel apart from them, as warnings do,
 `collecting` at the time; with nobody collecting, they are dropped.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -68,6 +68,11 @@ def write_as(value: Basic, form: Basic) -> None:
 def define(name: Basic, meaning: Basic) -> None:
     """Say what a name in a form stands for, such as π₀ or an eigenvalue."""
     _current().definitions[name] = meaning
+
+
+def definitions() -> Mapping[Basic, Basic]:
+    """The names that are taken so far."""
+    return _current().definitions
 
 
 def remembered(method: Method) -> Method:

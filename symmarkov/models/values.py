@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Expr, ImmutableMatrix, S, Symbol
+from sympy import Basic, Expr, ImmutableMatrix, S, Symbol
 
 from symmarkov import limits
-from symmarkov.errors import LimitExceeded
+from symmarkov.errors import InputError, LimitExceeded
 from symmarkov.notation.labels import States
 
 
@@ -33,6 +33,14 @@ class Displayed:
         return plain_text(self)
 
 
+class Deferred:
+    """An answer whose entries are worked out, and make their remarks, when they are picked."""
+
+    def _settled(self) -> Any:
+        """The same answer with every entry worked out."""
+        raise NotImplementedError
+
+
 class Vector(Displayed, Mapping[Hashable, Any]):
     """A value for each state, picked by label: a number or formula, or for a policy an action."""
 
@@ -47,6 +55,8 @@ class Vector(Displayed, Mapping[Hashable, Any]):
     @property
     def matrix(self) -> ImmutableMatrix:
         """The entries as a sympy row matrix."""
+        if not all(isinstance(entry, Basic) for entry in self._entries):  # sympy would run text
+            raise InputError("only numbers and formulas make a matrix. Use dict() on a policy.")
         return ImmutableMatrix(1, len(self), list(self._entries))
 
     def __getitem__(self, label: Hashable) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 
 from symmarkov.errors import InputError, quoted, suggestion
 from symmarkov.models.model import Model
-from symmarkov.models.values import Band, LabelledMatrix, Record
+from symmarkov.models.values import Band, Deferred, LabelledMatrix, Record
 from symmarkov.notation.expressions import split_top_level
 from symmarkov.notation.labels import unquoted
 from symmarkov.notation.scope import Call
@@ -44,6 +44,8 @@ def questions_of(kind: type[Model]) -> Mapping[str, Callable[..., Any]]:
 def read_asked(model: Model, call: Call) -> Asked:
     method = questions_of(type(model))[call.name]
     indexes = tuple(unquoted(part) for index in call.indexes for part in split_top_level(index))
+    if not all(index.strip() for index in call.indexes):
+        raise InputError("an index is empty. Put a state between the brackets, or remove them.")
     asked = Asked(call.name, indexes=indexes)
     parameters = list(signature(method).parameters.values())[1:]
     inside = (call.inside or "").strip()
@@ -68,8 +70,8 @@ def perform(model: Model, asked: Asked) -> Any:
             value = _entry(value, (indexes.pop(0), indexes.pop(0)), asked.name)
         else:
             value = _entry(value, indexes.pop(0), asked.name)
-    asked.value = value
-    return value
+    asked.value = value._settled() if isinstance(value, Deferred) else value
+    return asked.value
 
 
 def _add_argument(asked: Asked, text: str, parameters: list[Parameter]) -> None:

@@ -62,10 +62,10 @@ _HEADINGS = {
     "min_servers": ("Fewest servers for stability", "c_min"),
     "policy": ("Optimal policy", ""),
     "gain": ("Optimal long-run average {reward}", "g"),
-    "values": ("Optimal values", "v"),
+    "values": ("{optimal} values", "v"),
     "iterations": ("Policy iteration", ""),
     "value_iteration": ("Value iteration", "v"),
-    "evaluate": ("Value of the policy {choices}", ""),
+    "evaluate": ("Value of the {policy}", "v"),
     "regions": ("Optimal policy as {} varies", ""),
 }
 _TIMED = ("transition", "distribution", "population", "first_passage", "reward_until")
@@ -95,6 +95,8 @@ def name_for(model: Model, call: Asked) -> Basic | None:
         return Applied(Quantity(letter.removesuffix("(X)")), [Quantity("X")])
     if call.name == "matrix" and _is_continuous(model):
         letter = "q"
+    elif call.name == "evaluate" and _is_average(model):
+        letter = "g"
     letter, _, word = letter.partition("_")
     subscripts = [*filter(None, [word]), *call.indexes]
     if call.name == "first_passage":
@@ -116,6 +118,10 @@ def _is_continuous(model: Model) -> bool:
     return getattr(model, "_continuous", False)
 
 
+def _is_average(model: Any) -> bool:
+    return model.kind == "decision" and model._process.criterion == "average"
+
+
 def _subscript(model: Model, call: Asked, text: str) -> Basic:
     """A label is text, but the index of a formula is mathematics."""
     is_formula = isinstance(call.whole, StateFormula | Band) or (
@@ -134,6 +140,7 @@ def _title(model: Model, call: Asked) -> str:
     first, last = (words[0], words[-1]) if words else ("", "")
     span = f"time {last}" if continuous else f"{last} step{'' if last == '1' else 's'}"
     forever = last in ("oo", "∞", "inf", str(S.Infinity))
+    choices = ", ".join(f"{key} = {_plain(value)}" for key, value in call.keywords.items())
     title = titles[0 if words else -1].format(
         listed(words).replace(" and ", " or "),
         first=first,
@@ -143,7 +150,8 @@ def _title(model: Model, call: Asked) -> str:
         passage="from {} to {}".format(*words, "", ""),
         stay="time in" if continuous else "visits to",
         reward="cost" if getattr(model, "_counts_costs", False) else "reward",
-        choices=", ".join(f"{key} = {_plain(value)}" for key, value in call.keywords.items()),
+        policy=f"policy {choices}" if choices else "first policy",
+        optimal="Relative" if _is_average(model) else "Optimal",
     )
     if "avoid" in call.keywords:
         title += f" before {_plain(call.keywords['avoid'])}"

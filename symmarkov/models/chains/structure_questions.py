@@ -26,7 +26,7 @@ class StructureQuestions(ChainDescription):
         chain = self._dynamics
         return Listing(
             Record(
-                states=[self._states[i] for i in members],
+                states=self._states.at(members),
                 recurrent=members[0] in chain.recurrent,
                 period=chain.period(members),
             )
