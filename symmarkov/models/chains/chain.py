@@ -1,9 +1,9 @@
 """The two kinds of finite chain."""
 
-from symmarkov.models.chains.time_questions import TimeQuestions
+from symmarkov.models.chains.event_questions import ChainEvents
 
 
-class Chain(TimeQuestions):
+class Chain(ChainEvents):
     """A finite Markov chain. Each family of questions has its own base class and module."""
 
     def _overview(self) -> list[str]:

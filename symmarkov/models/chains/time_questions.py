@@ -1,56 +1,74 @@
 """The questions on a chain at a given step or time."""
 
-from typing import Any
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from sympy import Expr, S
+from sympy import Expr, Ge, S
 
 from symmarkov.algebra.field import Sparse
-from symmarkov.algebra.products import dot, times_power, transposed
-from symmarkov.errors import InputError, LimitExceeded
+from symmarkov.algebra.products import transposed
+from symmarkov.algebra.signs import Assumptions
+from symmarkov.models.chains.deferred import DeferredMatrix, DeferredVector, Positions, dense
+from symmarkov.models.chains.evolution import Evolution, unit_rows
 from symmarkov.models.chains.reward_questions import RewardQuestions
+from symmarkov.models.events.times import read_time, require_order
 from symmarkov.models.model import question
-from symmarkov.models.values import LabelledMatrix, Vector, check_dense_size
+from symmarkov.models.values import LabelledMatrix, Vector
+
+
+class Passage(NamedTuple):
+    """A first passage: the chain kept out of the target, and its moves into it by state."""
+
+    taboo: Evolution
+    entering: dict[int, Expr]
 
 
 class TimeQuestions(RewardQuestions):
     @question
     def transition(self, time: Any) -> LabelledMatrix:
-        """Pⁿ, or exp(Qt)."""
+        """Pⁿ or exp(Qt), at a number, a symbol or `oo`.
+
+        >>> from symmarkov import DiscreteChain
+        >>> DiscreteChain([["2/3", "1/3"], ["1/5", "4/5"]]).transition("n")[0, 0]
+        5*(7/15)**n/8 + 3/8
+        """
         moment = self._moment(time)
         if moment is S.Infinity:
             return self._limit_matrix()
-        size = len(self._states)
-        check_dense_size(size, size)
-        identity = [{i: S.One} for i in range(size)]
-        return self._square(self._evolved(identity, self._dynamics.rows, moment))
+        evolution = self._evolution()
+        return DeferredMatrix(
+            self._states, lambda rows, at: evolution.table(unit_rows(rows), moment, at)
+        )
 
     @question
     def distribution(self, time: Any) -> Vector:
-        """The distribution at that time, from `initial`."""
+        """The distribution at a step or a time, from `initial`."""
         moment = self._moment(time)
         if moment is S.Infinity:
             return self._limit_from(None if self._initial is None else self._start())
-        return self._vector(self._evolved([self._start()], self._dynamics.rows, moment)[0])
+        return self._carried(self._start(), moment, self._evolution())
 
     @question
     def population(self, time: Any) -> Vector:
-        """The mean amount in each state at that time, from `population`."""
+        """The mean amount in each state at a step or a time, from `population`."""
         moment = self._moment(time)
         if moment is S.Infinity:
             return self._limit_from(self._amounts())
-        return self._vector(self._evolved([self._amounts()], self._dynamics.rows, moment)[0])
+        return self._carried(self._amounts(), moment, self._evolution())
 
     @question
     def first_passage(self, source: Any, target: Any, time: Any) -> Expr:
-        """The probability that the first passage takes exactly that many steps."""
+        """The probability that the first passage (or return) takes n steps, or its density at t."""
         i, j = self._states.position(source), self._states.position(target)
         moment = self._moment(time)
-        if moment in (S.Zero, S.Infinity):
+        # In discrete time the move into the target takes the last step.
+        before = moment if self._continuous else moment - 1
+        if moment is S.Infinity or before.is_negative:
             return S.Zero
-        rows = self._dynamics.rows
-        taboo = [{k: p for k, p in row.items() if k != j} for row in rows]
-        before = self._evolved([{i: S.One}], taboo, moment - 1)[0]
-        return dot(before.values(), [rows[k].get(j, S.Zero) for k in before])
+        require_order(self, moment - before, moment)
+        taboo, entering = self._passage(j)
+        return taboo.total(unit_rows([i]), before, [entering], by_cases=True)
 
     @question
     def reward_until(self, time: Any) -> Vector:
@@ -58,21 +76,40 @@ class TimeQuestions(RewardQuestions):
         moment = self._moment(time)
         if moment is S.Infinity:
             return self.total_reward()
+        # v(n + 1) = r + P v(n), or v′ = r + Q v: one more state, which stays at 1, supplies r.
         size = len(self._states)
-        source = {i: r for i, r in enumerate(self._reward_rates()) if r != 0} | {size: S.One}
-        rows = [*transposed(self._dynamics.rows, size), source]
-        return self._vector(self._evolved([{size: S.One}], rows, moment)[0])
+        supply = {i: rate for i, rate in enumerate(self._reward_rates()) if rate != 0}
+        if not self._continuous:
+            supply[size] = S.One
+        backward = self._evolution([*transposed(self._dynamics.rows, size), supply])
+        return self._carried({size: S.One}, moment, backward)
 
     def _moment(self, time: Any) -> Expr:
-        moment = self._parameters.variable(time, whole=not self._continuous)
-        if moment.is_extended_negative:
-            raise InputError(f"the time is {moment}, but time starts at 0. Use one from 0 up.")
-        if not self._continuous and moment.is_integer is False and moment is not S.Infinity:
-            raise InputError(f"the number of steps is {moment}. Use a whole number.")
-        return moment
+        return read_time(self, time)
 
-    def _evolved(self, left: Sparse, rows: Sparse, moment: Expr) -> Sparse:
+    def _passage(self, target: int) -> Passage:
+        rows = self._dynamics.rows
+        taboo = [{j: g for j, g in row.items() if j != target} for row in rows]
+        entering = {i: row[target] for i, row in enumerate(rows) if target in row}
+        if self._continuous and target in entering:  # the diagonal of Q is no move
+            taboo[target][target] = entering.pop(target)
+        return Passage(self._evolution(taboo), entering)
+
+    def _carried(self, start: Mapping[int, Expr], moment: Expr, evolution: Evolution) -> Vector:
+        def entries(at: Positions) -> list[Expr]:
+            return dense(evolution.table([start], moment, at)[0], len(at))
+
+        return DeferredVector(self._states, entries)
+
+    def _evolution(self, rows: Sparse | None = None) -> Evolution:
+        """Of the chain's own matrix, or of one that is made from it."""
         self._rely_on_entries()
-        if self._continuous or not moment.is_Integer:
-            raise LimitExceeded("only a numeric number of steps can be solved.")
-        return times_power(left, rows, int(moment))
+        rows = self._dynamics.rows if rows is None else rows
+        return Evolution(rows, self._continuous, self._given_entries, self.symbols)
+
+    @cached_property
+    def _given_entries(self) -> Assumptions:
+        """What is assumed, and that the matrix is valid."""
+        moves, stays = self._formula_entries
+        valid = (self._assumptions.reduce(Ge(x, 0, evaluate=False)) for x in moves + stays)
+        return self._assumptions.given(*valid)

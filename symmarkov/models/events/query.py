@@ -1,0 +1,66 @@
+"""A question about the path of a process, as sympy conditions on its state at some times."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sympy import And, Basic, Dummy, Eq, Expr
+from sympy.logic.boolalg import Boolean
+
+
+@dataclass(frozen=True)
+class Query:
+    """The probability of `events`, or moments of `values`, when all of `given` hold."""
+
+    # The variable for the state at each time, in the order of time. The stationary state has None.
+    times: Mapping[Dummy, Expr | None]
+    events: tuple[Boolean, ...] = ()
+    values: tuple[Expr, ...] = ()
+    given: tuple[Boolean, ...] = ()
+
+    @property
+    def is_stationary(self) -> bool:
+        return None in self.times.values()
+
+    def times_in(self, *parts: Basic) -> dict[Dummy, Expr]:
+        """Those that the parts speak of."""
+        used = set().union(*(part.free_symbols for part in parts))
+        return {x: time for x, time in self.times.items() if x in used}
+
+
+class Restart(NamedTuple):
+    """The process is given to be in `state` at `time`, so that `future` is all that matters."""
+
+    time: Expr
+    state: Expr
+    past: Query
+    future: Query
+
+
+def restart(query: Query) -> Restart | None:
+    """Use the Markov property at the latest time where it applies."""
+    order = {x: k for k, x in enumerate(query.times)}
+    asked = query.times_in(*query.events, *query.values)
+    given = [part for condition in query.given for part in And.make_args(condition)]
+    spans = [[order[x] for x in query.times_in(part)] for part in given]
+    for x in reversed(query.times):
+        now = order[x]
+        state = next((s for part in given if (s := _pinned(query, part, x)) is not None), None)
+        if state is None or any(order[y] < now for y in asked):
+            continue
+        if any(span and span[0] < now < span[-1] for span in spans):
+            continue
+        later = [bool(span) and span[-1] > now for span in spans]
+        past = tuple(part for part, is_later in zip(given, later, strict=True) if not is_later)
+        future = tuple(part for part, is_later in zip(given, later, strict=True) if is_later)
+        return Restart(
+            query.times[x], state, Query(query.times, past), replace(query, given=future)
+        )
+    return None
+
+
+def _pinned(query: Query, condition: Boolean, x: Dummy) -> Expr | None:
+    if isinstance(condition, Eq) and x in condition.args:
+        (other,) = set(condition.args) - {x}
+        return None if query.times_in(other) else other
+    return None

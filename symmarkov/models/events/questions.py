@@ -1,0 +1,109 @@
+"""`P`, `E`, `Var` and `Cov` for any model that can take a mean over its paths."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from sympy import And, Expr, Ne, Pow, RootSum, S, expand_power_base
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.tidy import factors, tidy
+from symmarkov.errors import NoAnswer
+from symmarkov.models import remarks
+from symmarkov.models.events.query import Query
+from symmarkov.models.events.reading import StateSpace, read_query
+from symmarkov.models.model import Model, verbatim_question
+
+# The conditional mean of a value on an event, which counts as 0 off it.
+Mean = Callable[[Expr, Boolean], Expr]
+
+IMPOSSIBLE = "The condition has probability 0, so nothing can be conditioned on it."
+# Operations in a formula past which no other way to write it is tried.
+_REWRITTEN = 400
+
+
+class EventQuestions(Model):
+    @verbatim_question
+    def P(self, event: str) -> Expr:
+        """A probability, such as `P("X_3 = B, X_1 = A | X_0 = A")`."""
+        query = self._query(event)
+        return self._answer(query, lambda mean: mean(S.One, And(*query.events)))
+
+    @verbatim_question
+    def E(self, value: str) -> Expr:
+        """A mean, such as `E("X_n^2 | X_0 = 1")`."""
+        query = self._query(value, values=1)
+        return self._answer(query, lambda mean: mean(query.values[0], S.true))
+
+    @verbatim_question
+    def Var(self, value: str) -> Expr:
+        """A variance, such as `Var("X(t)")`."""
+        query = self._query(value, values=1)
+        return self._covariance(replace(query, values=query.values * 2))
+
+    @verbatim_question
+    def Cov(self, values: str) -> Expr:
+        """A covariance, such as `Cov("X(s), X(t)")`."""
+        return self._covariance(self._query(values, values=2))
+
+    def _state_space(self) -> StateSpace:
+        raise NotImplementedError
+
+    def _over_paths(self, query: Query, calculation: Callable[[Mean], Expr]) -> Expr:
+        """Run a calculation on the means under the query's condition."""
+        raise NotImplementedError
+
+    def _query(self, text: str, values: int = 0) -> Query:
+        return read_query(self, self._state_space(), text, values=values)
+
+    def _covariance(self, query: Query) -> Expr:
+        def covariance(mean: Mean) -> Expr:
+            first, second = query.values
+            means = {value: mean(value, S.true) for value in {first, second}}
+            gap = mean(first * second, S.true) - means[first] * means[second]
+            return shortest(gap, self._assumptions)
+
+        return self._answer(query, covariance)
+
+    def _answer(self, query: Query, calculation: Callable[[Mean], Expr]) -> Expr:
+        """The value, shown with each closed form in it as that would be on its own."""
+        named = dict(remarks.definitions())
+        with remarks.collecting() as said:
+            said.definitions.update(named)
+            value = self._over_paths(query, calculation)
+        said.repeat()
+        if said.forms:
+            remarks.write_as(value, value.xreplace(said.forms))
+        return value
+
+
+def conditioned(joint: Mean, given: Boolean, assumptions: Assumptions) -> Mean:
+    """E(value; event | given) = E(value; event and given) / P(given)."""
+    if given is S.true:
+        return joint
+    chance = joint(S.One, given)
+    if is_zero(chance):
+        raise NoAnswer(IMPOSSIBLE)
+    if chance.free_symbols:
+        possible = Ne(chance, 0, evaluate=False)
+        remarks.require(possible if chance.has(RootSum) else assumptions.reduce(possible))
+    return lambda value, event: shortest(joint(value, And(event, given)) / chance, assumptions)
+
+
+def shortest(value: Expr, assumptions: Assumptions) -> Expr:
+    """The value in lowest terms, unless it is shorter as it stands."""
+    if value.is_Atom or value.has(RootSum) or value.count_ops() > _REWRITTEN:
+        return value
+    split = expand_power_base(value, force=True)
+    forms = [tidy(form, assumptions) for form in dict.fromkeys([value, split])]
+    # Lowest terms may write x^(n − 1) as xⁿ/x, which has no value at x = 0.
+    sound = [form for form in forms if _divisors(form) <= _divisors(split)]
+    return min([*sound, value], key=lambda form: form.count_ops())
+
+
+def _divisors(value: Expr) -> set[Expr]:
+    """What is divided by and may be 0, up to sign."""
+    bases = (power.base for power in value.atoms(Pow) if power.exp.as_coeff_Mul()[0] < 0)
+    parts = (part for base in bases for part, _ in factors(base)[1] if not part.is_positive)
+    return {signed for part in parts for signed in (part, -part)}
