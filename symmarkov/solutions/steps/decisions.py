@@ -1,0 +1,245 @@
+"""Working for decision processes: policy iteration, backward induction and regions."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from sympy import Expr, S, Symbol
+
+from symmarkov.algebra.products import total
+from symmarkov.algebra.roots import real_roots
+from symmarkov.errors import listed
+from symmarkov.models.decisions import DecisionProcess
+from symmarkov.models.decisions.induction import values_by_stage
+from symmarkov.models.decisions.iteration import values_and_gains
+from symmarkov.models.decisions.judging import Undecided
+from symmarkov.models.decisions.process import Policy
+from symmarkov.models.decisions.regions import Piece
+from symmarkov.models.decisions.rounds import Round
+from symmarkov.notation.quantities import Terms, equation
+from symmarkov.solutions.decision_writing import Writer, is_endless
+from symmarkov.solutions.step import Step, derives, say
+
+Item = TypeVar("Item")
+_MOST_ROUNDS = 6
+
+
+@derives(DecisionProcess, "policy", "gain", "values")
+def optimum(model: DecisionProcess) -> Iterator[Step]:
+    try:
+        rounds = model._optimum()
+    except Undecided:  # the answer goes case by case
+        yield from regions(model, *model._process.symbols)
+        return
+    if model._process.criterion == "finite":
+        yield from _backward_induction(Writer(model), rounds)
+    else:
+        yield from _policy_iteration(Writer(model), rounds)
+
+
+@derives(DecisionProcess, "iterations")
+def iterations(model: DecisionProcess) -> Iterator[Step]:
+    yield from _policy_iteration(Writer(model), model._rounds_from_start())
+
+
+@derives(DecisionProcess, "evaluate")
+def evaluate(model: DecisionProcess, policy: Any = None, /, **choices: Any) -> Iterator[Step]:
+    write, plan = Writer(model), model._read_plan(policy, choices)
+    process = write.process
+    yield Step(say("The policy takes these actions."), write.policy_table(plan[0]))
+    if process.criterion == "finite":
+        stages = list(enumerate(values_by_stage(process, plan)))
+        sentence = say("Work back from the last stage, by {}.", write.value_rule())
+        kept = stages if len(stages) <= _MOST_ROUNDS else [*stages[:3], stages[-1]]
+        yield write.value_table(sentence, {f"Stage {len(plan) - k}": v for k, v in kept})
+    elif process.criterion == "total":
+        values = model.evaluate(policy, **choices)
+        yield from _evaluation(write, plan[0], list(values.values()), ())
+    else:
+        yield from _evaluation(write, plan[0], *values_and_gains(process, plan[0]))
+
+
+@derives(DecisionProcess, "value_iteration")
+def value_iteration(model: DecisionProcess, k: Any) -> Iterator[Step]:
+    write = Writer(model)
+    sentence = say(
+        "Start from values of 0. In each round, a state's new value is its {} test quantity.",
+        write.best,
+    )
+    yield Step(sentence, [write.test_rule(with_gain=False)], general=True)
+    for number, found in _some(model._value_rounds(k), "rounds"):
+        yield found if isinstance(found, Step) else _stage(write, f"Round {number}", found)
+
+
+@derives(DecisionProcess, "regions")
+def regions(model: DecisionProcess, symbol: Any) -> Iterator[Step]:
+    write, varying = Writer(model), model._symbol(symbol)
+    sentence = say(
+        "A policy stays optimal while its own action has the {} test quantity in every state, "
+        "so follow these as {} rises.",
+        write.best,
+        varying,
+    )
+    yield Step(sentence, [write.test_rule()], general=True)
+    pieces = [piece for piece in model._pieces(varying) if piece.optimal]
+    for number, pair in _some(list(pairwise([*pieces, None])), "regions"):
+        if isinstance(pair, Step):
+            yield pair
+        elif piece := pair[0]:
+            yield from _region(write, number, piece, varying)
+            yield from _break_point(write, piece, varying) if pair[1] else ()
+
+
+def _some(items: Sequence[Item], noun: str) -> Iterator[tuple[int, Item | Step]]:
+    """The items, numbered from 1. Of many, a step stands for those in the middle."""
+    count = len(items)
+    if count <= _MOST_ROUNDS:
+        yield from enumerate(items, 1)
+        return
+    yield from enumerate(items[:3], 1)
+    yield 0, Step(say("The next {} {} go the same way, and are left out.", f"{count - 4:,}", noun))
+    yield count, items[-1]
+
+
+def _policy_iteration(write: Writer, rounds: Sequence[Round]) -> Iterator[Step]:
+    sentence = say(
+        "Policy iteration solves a policy's value equations, and then takes the action with "
+        "the {} test quantity in each state.",
+        write.best,
+    )
+    yield Step(sentence, [write.value_rule(), write.test_rule()], general=True)
+    for number, found in _some(rounds, "rounds"):
+        if isinstance(found, Step):
+            yield found
+            continue
+        opening = say("Round {} starts from this policy.", str(number))
+        if number == 1 and found.policy != write.model._start:
+            opening = say("Start from the policy that is optimal at one allowed point.")
+        table = write.policy_table(found.policy)
+        yield Step(opening if table else say("Round {} begins.", str(number)), table)
+        yield from _evaluation(write, found.policy, found.values, found.gains)
+        yield from _improvement(write, found)
+
+
+def _evaluation(
+    write: Writer, policy: Policy, values: Sequence[Expr], gains: Sequence[Expr]
+) -> Iterator[Step]:
+    process = write.process
+    if endless := [i for i, value in enumerate(values) if is_endless(value)]:
+        names = write.model._named(endless)
+        yield Step(say("From {} this policy may never end, so its total is not finite.", names))
+    if all(is_endless(values[i]) for i in process.deciding):
+        return
+    sentence = say("Write the policy's value equations.")
+    if gains and len(process.chain(policy).closed_classes) > 1:
+        sentence = say(
+            "The policy has several closed classes, each with its own gain and one value fixed."
+        )
+    elif gains:
+        reference = write.label(process.reference)
+        sentence = say("Write the policy's value equations, with 0 for state {}.", reference)
+    yield write.equations(sentence, policy, values, gains)
+    yield write.solution(say("Solve them."), policy, values, gains)
+
+
+def _improvement(write: Writer, found: Round) -> Iterator[Step]:
+    tests, improved = found.tests, found.improved
+    if found.gain_tests:
+        sentence = say(
+            "The gains differ, so an action must first have the {} {}.",
+            write.best,
+            write.gain_test_rule(),
+        )
+        yield write.test_table(sentence, found.gain_tests, improved)
+    yield from write.worked_tests(say("Compute the test quantity of each other action."), found)
+    among = ", among those actions" * bool(found.gain_tests)
+    sentence = say(
+        "Mark the {} in each state{}; a tie keeps the current action.", write.best, among
+    )
+    changed = [i for i, action in enumerate(improved) if action != found.policy[i]]
+    if any(is_endless(tests[i][improved[i]]) for i in changed):
+        sentence = say("Where every test is infinite, mark an action that leads towards an end.")
+    elif not found.gain_tests and any(
+        tests[i][improved[i]] == tests[i][found.policy[i]] for i in changed
+    ):
+        sentence = say("No test is better, but a loop that gathers nothing is: mark its actions.")
+    yield write.test_table(sentence, tests, improved)
+    if changed:
+        changes = listed(f"{improved[i]} in state {write.label(i)}" for i in changed)
+        yield Step(say("Change to {}.", changes))
+    else:
+        yield Step(say("No action changes, so this policy is optimal."))
+
+
+def _backward_induction(write: Writer, stages: Sequence[Round]) -> Iterator[Step]:
+    process = write.process
+    sentence = say(
+        "Work back from the last stage. A state's value is its {} test quantity, "
+        "with the values of the next stage.",
+        write.best,
+    )
+    yield Step(sentence, [write.test_rule()], general=True)
+    if any(value != 0 for value in process.final_values):
+        sentence = say("After the last stage, the values are the terminal ones.")
+        yield write.value_table(sentence, {"Value": process.final_values})
+    else:
+        yield Step(say("After the last stage, every value is 0."))
+    for number, found in _some(stages, "stages"):
+        if isinstance(found, Step):
+            yield found
+            continue
+        name = f"Stage {len(stages) - number}"
+        ahead = stages[number - 2].values if number > 1 else process.final_values
+        if any(value != 0 for value in ahead):
+            yield from write.tests_in_numbers(
+                say("{}: put in the next values.", name), found, ahead
+            )
+        yield _stage(write, name, found)
+
+
+def _stage(write: Writer, name: str, found: Round) -> Step:
+    sentence = say("{}: the {} test quantity of each state is its new value.", name, write.best)
+    return write.test_table(sentence, found.tests, found.policy)
+
+
+def _region(write: Writer, number: int, piece: Piece, symbol: Symbol) -> Iterator[Step]:
+    first, staged = piece.optimal[0], write.process.criterion == "finite"
+    start = say("Just above {}", equation(symbol, piece.low))
+    if piece.low is S.NegativeInfinity:
+        start = say("For {} far below 0", symbol)
+    sentence = (*start, *say(", this policy is optimal{}.", " at stage 0" * staged))
+    yield Step(sentence, write.policy_table(first.policy))
+    if staged:
+        yield write.value_table(
+            say("Backward induction gives its values."), {"Value": first.values}
+        )
+    elif number == 1:
+        yield from _evaluation(write, first.policy, first.values, first.gains)
+    else:
+        yield write.solution(
+            say("Solve its value equations."), first.policy, first.values, first.gains
+        )
+
+
+def _break_point(write: Writer, piece: Piece, symbol: Symbol) -> Iterator[Step]:
+    """The comparison that turns at the piece's upper end."""
+    staged = write.process.criterion == "finite"
+    for stage, found in enumerate(piece.optimal):
+        for i, action, _ in write.process.every_choice():
+            rival, own = found.tests[i][action], found.tests[i][found.policy[i]]
+            if is_endless(rival) or is_endless(own):
+                continue
+            gap = total([rival, -own])
+            if gap.free_symbols == {symbol} and piece.high in real_roots(gap, symbol):
+                names = write.test(i, action), write.test(i, found.policy[i])
+                sentence = say(
+                    "The first action to catch up is {} in state {}{}, at {}.",
+                    action,
+                    write.label(i),
+                    f" at stage {stage}" * staged,
+                    equation(symbol, piece.high),
+                )
+                lead = equation(Terms(names[0], -names[1]), gap)
+                yield Step(sentence, [lead], {names[0]: rival, names[1]: own})
+                return
+    yield Step(say("The policy stays optimal up to {}.", equation(symbol, piece.high)))
