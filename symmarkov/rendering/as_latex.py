@@ -7,12 +7,13 @@ from symmarkov.rendering.content.sections import model_section, solution_section
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.displays import Page
 from symmarkov.rendering.tex.documents import engine_comment, figure, whole_document
-from symmarkov.rendering.tex.pieces import Typesetter, joined
+from symmarkov.rendering.tex.pieces import Piece, Typesetter, joined
 from symmarkov.solutions.solution import Solution
 
 _ARTICLE = Page(width=41, height=30)
 # A fragment has to fit the narrow text of a default article.
 _FRAGMENT = Page(width=34, height=30)
+_ANSWER = Piece(r"\textbf{Answer.}", height=0, is_paragraph=True)
 _PREAMBLE = r"""\usepackage[margin=25mm]{geometry}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6ex}
@@ -25,7 +26,7 @@ def opening(model: Model, style: Style) -> str:
     setter = _typesetter(style, content.taken)
     title, body = setter.words(content.title), joined(setter.pieces(content.body))
     if not style.standalone:
-        return _paragraphs(_run_in(title), body)
+        return _fragment(title, body)
     heading = rf"{{\Large\bfseries {title}\par}}\medskip"
     return _paragraphs(heading, body) + "\n" + figure(model, style, _ARTICLE).source
 
@@ -34,11 +35,9 @@ def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> st
     content = solution_section(solution, style, earlier)
     setter = _typesetter(style, content.taken)
     title = setter.words(content.title)
-    heading = rf"\subsection*{{{title}}}" if style.standalone else _run_in(title)
-    working = joined(setter.pieces(content.steps))
-    answer = list(setter.pieces(content.body))
-    lead = _paragraphs(heading, working, r"\textbf{Answer.}" if working else "")
-    return lead + ("\n\n" if answer[0].is_paragraph and not working else "\n") + joined(answer)
+    working = [*setter.pieces(content.steps)]
+    body = joined([*working, *[_ANSWER] * bool(working), *setter.pieces(content.body)])
+    return f"\\subsection*{{{title}}}\n{body}" if style.standalone else _fragment(title, body)
 
 
 def document(opening: str, sections: list[str], style: Style) -> str:
@@ -53,9 +52,10 @@ def _typesetter(style: Style, taken: Collection[str]) -> Typesetter:
     return Typesetter(style, _ARTICLE if style.standalone else _FRAGMENT, taken)
 
 
-def _run_in(title: str) -> str:
-    """A heading that suits any class of document, and any place in it."""
-    return rf"\par\medskip\noindent\textbf{{{title}}}"
+def _fragment(title: str, body: str) -> str:
+    """It suits any class of document, and long words cannot stick out of a ragged margin."""
+    gap = "\n" if body.startswith("\\[") else "\n\n"
+    return f"\\begin{{flushleft}}\n\\textbf{{{title}}}{gap * bool(body)}{body}\n\\end{{flushleft}}"
 
 
 def _paragraphs(*parts: str) -> str:

@@ -69,7 +69,7 @@ def _columns(character: str) -> int:
 class _Page:
     def __init__(self, style: Style, symbols: Collection[str]) -> None:
         self._width = max(style.width, 40)
-        self._math = TextPrinter(style, has_symbol_e="e" in symbols)
+        self._math = TextPrinter(style, symbols)
 
     def section(self, content: Section, indent: int) -> str:
         lines = self._paragraph(content.title, 0) if content.title else []

@@ -11,7 +11,7 @@ from sympy import Basic, Expr
 
 from symmarkov.notation.quantities import Factors
 from symmarkov.rendering.escaping import GREEK_COMMANDS, latex_text, web_text
-from symmarkov.rendering.formulas.printer import Level, Printer, Written, cases_of
+from symmarkov.rendering.formulas.printer import Level, Printer, Written, cases_of, names_in
 from symmarkov.rendering.style import Style
 
 _SIGNS = {
@@ -32,7 +32,6 @@ _SIGNS = {
     "pi": r"\pi",
     "I": r"\mathrm{i}",
     "d": r"\, d",
-    "E": "e",
     "x": r"\times",
     ",": "{,}",
     ":": r"\colon",
@@ -60,7 +59,7 @@ def latex_of(formula: Any, style: Style | None = None) -> str:
     >>> print(latex_of(lam / (mu - lam)))
     \frac{\lambda}{\mu - \lambda}
     """
-    return LatexPrinter(style or Style("latex"))(formula)
+    return LatexPrinter(style or Style("latex"), names_in(formula))(formula)
 
 
 class LatexPrinter(Printer):

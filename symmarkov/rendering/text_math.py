@@ -10,7 +10,7 @@ from sympy import Basic, Expr
 
 from symmarkov.notation.names import GREEK
 from symmarkov.rendering.escaping import ascii_signs, terminal_text
-from symmarkov.rendering.formulas.printer import Level, Printer, Written
+from symmarkov.rendering.formulas.printer import Level, Printer, Written, names_in
 from symmarkov.rendering.style import Style
 
 _GREEK_SIGNS = {word: sign for sign, word in GREEK.items()}
@@ -19,7 +19,6 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ASCII_SIGNS = {
     "==": "=",
     "x": "*",
-    "E": "exp(1)",
     "I": "i",
     "Sum": "sum",
     "Product": "product",
@@ -55,18 +54,12 @@ def text_of(formula: Any, style: Style | None = None) -> str:
     >>> text_of(lam**2 / (mu * (mu - lam))), text_of(1 - lam / mu, Style(unicode=False))
     ('λ²/(μ(μ − λ))', '1 - lambda/mu')
     """
-    has_e = isinstance(formula, Basic) and any(str(s) == "e" for s in formula.free_symbols)
-    return TextPrinter(style or Style(), has_symbol_e=has_e)(formula)
+    return TextPrinter(style or Style(), names_in(formula))(formula)
 
 
 class TextPrinter(Printer):
-    def __init__(self, style: Style, *, has_symbol_e: bool = False) -> None:
-        super().__init__(style)
-        self._signs = _UNICODE_SIGNS if style.unicode else _ASCII_SIGNS
-        self._has_symbol_e = has_symbol_e
-
     def sign(self, name: str) -> str:
-        return self._signs.get(name, name)
+        return (_UNICODE_SIGNS if self.style.unicode else _ASCII_SIGNS).get(name, name)
 
     def label(self, text: str) -> str:
         return terminal_text(text if self.style.unicode else ascii_signs(text))
@@ -134,11 +127,6 @@ class TextPrinter(Printer):
         if above and not above.isalnum() and above != "∞":
             above = f"{{{above}}}"
         return self.sign(name) + f"_{{{below}}}" * bool(below) + f"^{above}" * bool(above)
-
-    def _write_exp(self, power: sp.exp) -> Written:
-        if self._has_symbol_e:
-            return Written(self.function("exp", power.args))
-        return super()._write_exp(power)
 
     def _write_Piecewise(self, cases: sp.Piecewise) -> Written:
         return Written(self.function("piecewise", (sp.Tuple(*pair) for pair in cases.args)))

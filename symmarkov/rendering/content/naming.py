@@ -81,7 +81,7 @@ class Names:
         parts = [self._with_names(part, used) for part in formula.args]
         if all(new is old for new, old in zip(parts, formula.args, strict=True)):
             return formula
-        if isinstance(formula, sp.Add | sp.Mul | sp.Pow | sp.Rel | sp.Piecewise):
+        if isinstance(formula, sp.Add | sp.Mul | sp.Pow | sp.Rel | sp.And | sp.Piecewise):
             return formula.func(*parts, evaluate=False)
         return formula.func(*parts)
 

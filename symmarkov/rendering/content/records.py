@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
-from sympy import Basic, Expr, Lt, S, Symbol
+from sympy import And, Basic, Eq, Expr, Gt, Lt, S, Symbol
 
 from symmarkov.models.values import Vector
 from symmarkov.notation.labels import label_text
@@ -107,15 +107,16 @@ def _iterations(rounds: Sequence[Mapping[str, Any]], values: Values) -> list[Blo
     return [*blocks, Paragraph(("In each state, the action with the marked test is taken next.",))]
 
 
-def _policy_table(record: Mapping[str, Any], values: Values, chosen: Any = None) -> Table:
-    """By state: the action, and whichever of gain, value and tests the record has."""
+def _policy_table(record: Mapping[str, Any], values: Values, chosen: Vector) -> Table:
+    """By state: the action, the gain where that differs, the value, and each action's tests."""
     columns: dict[Words, Mapping[Hashable, Any]] = {("Action",): record["policy"]}
     for key, letter in (("gain", _GAIN), ("values", _VALUE)):
         if isinstance(record.get(key), Vector):
             columns[letter,] = record[key]
-    tests = record.get("tests") or {}
-    for action in dict.fromkeys(action for row in tests.values() for action in row):
-        columns["Test: ", label_text(action)] = {s: row.get(action) for s, row in tests.items()}
+    for key, title in (("gain_tests", "Gain: "), ("tests", "Test: ")):
+        tests = record.get(key) or {}
+        for action in dict.fromkeys(action for row in tests.values() for action in row):
+            columns[title, label_text(action)] = {s: row.get(action) for s, row in tests.items()}
     states = list(max(columns.values(), key=len))
     rows = [
         [(label_text(state),), *(values.cell(column.get(state)) for column in columns.values())]
@@ -125,37 +126,48 @@ def _policy_table(record: Mapping[str, Any], values: Values, chosen: Any = None)
         (i, j)
         for i, state in enumerate(states)
         for j, title in enumerate(columns, 1)
-        if chosen and title == ("Test: ", chosen.get(state))
+        if title == ("Test: ", chosen.get(state))
     )
     return Table([("State",), *columns], rows, marked)
 
 
 def _regions(regions: Sequence[Mapping[str, Any]], symbol: Basic, values: Values) -> list[Block]:
-    states = list(regions[0]["policy"])
-    if len(states) <= 6 and all(isinstance(region.get("gain"), Expr) for region in regions):
-        rows = [
-            [
-                _range(region, symbol, values),
-                *map(values.cell, region["policy"].values()),
-                values.cell(region["gain"]),
-            ]
-            for region in regions
+    """A table of the policies, and then whatever is too large for it, range by range."""
+    ranges = [_range(region, symbol, values) for region in regions]
+    columns = {"Range": ranges}
+    if not any(isinstance(action, Mapping) for action in regions[0]["policy"].values()):
+        columns["Policy"] = [_by_action(region["policy"]) for region in regions]
+    if all(isinstance(region.get("gain"), Expr) for region in regions):
+        columns["Gain"] = [values.cell(region["gain"]) for region in regions]
+    table = Table([(title,) for title in columns], list(zip(*columns.values(), strict=True)))
+    blocks: list[Block] = [table] if len(columns) > 1 else []
+    for words, region in zip(ranges, regions, strict=True):
+        parts = [
+            block
+            for key, name in (("policy", None), ("gain", _GAIN), ("values", _VALUE))
+            if region.get(key) is not None and key.title() not in columns
+            for block in values.blocks(region[key], name)
         ]
-        return [Table([("Range",), *((label_text(s),) for s in states), ("Gain",)], rows)]
-    blocks: list[Block] = []
-    for region in regions:
-        words = ("For ", *_range(region, symbol, values))
-        if isinstance(region.get("gain"), Expr):
-            words += (", with gain ", _GAIN, " = ", *values.cell(region["gain"]))
-        blocks += [Paragraph((*words, ":"), leads=True), _policy_table(region, values)]
+        blocks += [Paragraph(("For ", *words, ":"), leads=True), *parts] if parts else []
     return blocks
 
 
+def _by_action(policy: Vector) -> Words:
+    """keep: new, good; replace: worn."""
+    states: dict[Hashable, list[str]] = {}
+    for state, action in policy.items():
+        states.setdefault(action, []).append(label_text(state))
+    return ("; ".join(f"{action}: {', '.join(group)}" for action, group in states.items()),)
+
+
 def _range(region: Mapping[str, Any], symbol: Basic, values: Values) -> Words:
+    """At a point between two regions both policies are optimal, so the ends are left open."""
     low, high = region["from"], region["to"]
     if low == high:
-        return (symbol, " = ", *values.cell(low))
+        return (Eq(symbol, low, evaluate=False),)
     if high is S.Infinity:
-        return ("any ", symbol) if low is S.NegativeInfinity else (symbol, " > ", low)
-    above: Words = () if low is S.NegativeInfinity else (low, " < ")
-    return (*above, Lt(symbol, high, evaluate=False), *values.cell(high)[1:])
+        return ("any ", symbol) if low is S.NegativeInfinity else (Gt(symbol, low, evaluate=False),)
+    ends = [Lt(low, symbol, evaluate=False)] * (low is not S.NegativeInfinity)
+    decimal = values.decimal(high)
+    beside = (" ≈ ", decimal) if decimal and not decimal.exact else ()
+    return (And(*ends, Lt(symbol, high, evaluate=False)), *beside)

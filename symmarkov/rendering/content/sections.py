@@ -1,5 +1,6 @@
 """Models, solutions and steps as sections."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -26,6 +27,7 @@ from symmarkov.rendering.content.naming import Names
 from symmarkov.rendering.content.records import value_blocks
 from symmarkov.rendering.content.repeats import is_within, without_repeats
 from symmarkov.rendering.content.values import Values, without_long_numbers
+from symmarkov.rendering.formulas.printer import names_in
 from symmarkov.rendering.style import Style
 from symmarkov.solutions import step as steps
 from symmarkov.solutions.solution import Solution, solve
@@ -80,8 +82,9 @@ def shown_section(shown: Any, style: Style) -> Section:
 
 def _taken_names(solution: Solution) -> set[str]:
     """The names that mean something already, and so cannot be given to a part of a formula."""
-    words = "".join(c if c.isalpha() else " " for c in solution.question).split()
-    return {*solution.model.symbols, *words, *_names_in(solution._definitions)}
+    letters = (str(letter) for name in solution._definitions for letter in name.atoms(Symbol))
+    asked = re.findall(r"\b[A-Za-df-z]\b", solution.question)  # a state may be called e
+    return {*solution.model.symbols, *letters, *asked}
 
 
 def _step_blocks(
@@ -201,4 +204,4 @@ def _notes(notes: Iterable[str]) -> list[Block]:
 
 
 def _names_in(formulas: Iterable[Basic]) -> set[str]:
-    return {str(symbol) for formula in formulas for symbol in formula.free_symbols}
+    return {name for formula in formulas for name in names_in(formula)}

@@ -1,7 +1,7 @@
 """Walks a formula and decides on its signs and brackets. A subclass spells each piece."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from enum import IntEnum
 from itertools import takewhile
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from symmarkov.models.parameters import name_of
 from symmarkov.notation.quantities import Applied, Factors, Label, Quantity
 from symmarkov.rendering.decimals import Rounded
 from symmarkov.rendering.formulas.textbook import (
+    common_denominator,
     divides,
     exponent_of,
     inverse_of,
@@ -49,8 +50,9 @@ class Written(NamedTuple):
 class Printer(ABC):
     """`_write_Name` writes the sympy class of that name. Any other class reads as a function."""
 
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: Style, symbols: Collection[str] = ()) -> None:
         self.style = style
+        self._has_symbol_e = "e" in symbols
         self._symbols: dict[Basic, Written] = {}
 
     def __call__(self, formula: Any) -> str:
@@ -144,7 +146,7 @@ class Printer(ABC):
     _write_BooleanAtom = _write_Atom
 
     def _write_Exp1(self, _: Expr) -> Written:
-        return Written(self.sign("E"))
+        return Written(self.function("exp", [S.One]) if self._has_symbol_e else "e")
 
     def _write_Label(self, label: Label) -> Written:
         return Written(self.label(label.name))
@@ -189,6 +191,9 @@ class Printer(ABC):
     def _write_Add(self, total: sp.Add) -> Written:
         if is_negated_sum(total):  # −(λ + μ)
             return Written(self.bracketed(self(-total)), negative=True)
+        if (denominator := common_denominator(total)) > 1:  # (1 + √5)/2
+            top = self._sum(terms_of(total * denominator))
+            return self.fraction(top, self.write(denominator))
         return self._sum(terms_of(total))
 
     def _write_Terms(self, total: Expr) -> Written:
@@ -247,6 +252,8 @@ class Printer(ABC):
         return Written(self.power(base, power.exp), Level.POWER)
 
     def _write_exp(self, power: sp.exp) -> Written:
+        if self._has_symbol_e:
+            return Written(self.function("exp", [exponent_of(power)]))
         return Written(self.power("e", exponent_of(power)), Level.POWER)
 
     def _write_factorial(self, factorial: Expr) -> Written:
@@ -271,6 +278,8 @@ class Printer(ABC):
         for index, *ends in total.limits:
             low, high = map(self.script, ends) if len(ends) == 2 else ("", "")
             below = low if isinstance(total, sp.Integral) else f"{self(index)}={low}"
+            if ends == [-sp.oo, sp.oo] and isinstance(total, sp.Sum):  # over all states
+                below, high = self(index), ""
             text = f"{self.big_operator(type(total).__name__, below, high)} {text}"
         return Written(text, Level.OPEN)
 
@@ -327,6 +336,11 @@ class Printer(ABC):
     def _write_Interval(self, interval: sp.Interval) -> Written:
         brackets = ("(" if interval.left_open else "[") + (")" if interval.right_open else "]")
         return Written(self.bracketed(self.listed(interval.args[:2]), brackets))
+
+
+def names_in(formula: Any) -> set[str]:
+    symbols = formula.free_symbols if isinstance(formula, Basic) else ()
+    return {symbol.name for symbol in symbols if not isinstance(symbol, Label)}
 
 
 def cases_of(piecewise: sp.Piecewise) -> list[tuple[Expr, Basic | None]]:

@@ -75,6 +75,16 @@ def is_negated_sum(formula: Basic) -> bool:
     return is_short_sum and all(map(_has_minus, formula.args)) and not formula.is_number
 
 
+def common_denominator(total: Add) -> Integer:
+    """The number that all the terms of a short polynomial are divided by, or else 1."""
+    denominators = {term.as_coeff_Mul(rational=True)[0].q for term in total.args}
+    if len(denominators) > 1 or denominators == {1} or len(total.args) > 6:
+        return S.One
+    factors = (factor for term in total.args for factor in Mul.make_args(term))
+    is_plain = all(not divides(f) and _factor_key(f)[0] < _SYMBOLIC_POWER for f in factors)
+    return Integer(denominators.pop()) if is_plain else S.One
+
+
 def inverse_of(power: Pow) -> Expr:
     return power.base if power.exp is S.NegativeOne else Pow(power.base, -power.exp, evaluate=False)
 

@@ -19,7 +19,7 @@ class FittingPrinter(LatexPrinter):
     """Any part that cannot be broken, and is wider than `room`, is replaced by a name."""
 
     def __init__(self, style: Style, room: float, taken: Collection[str]) -> None:
-        super().__init__(style)
+        super().__init__(style, taken)
         self.room = room
         self._letter = free_letter("UVYZ", taken)
         self.explained: set[str] = set()

@@ -170,12 +170,12 @@ def _merged(words: Words) -> Iterator[Any]:
 
 def _in_portions(row: Sequence[Words]) -> list[Sequence[Words]]:
     """A row, in several if a cell has so much text that no page might hold it."""
-    cells = [
-        [(text,) for text in textwrap.wrap(cell[0], _PORTION)]
-        if len(cell) == 1 and isinstance(cell[0], str) and len(cell[0]) > _PORTION
-        else [cell]
-        for cell in row
-    ]
+    cells: list[Sequence[Words]] = []
+    for cell in row:
+        words = [*_merged(cell)]
+        text = "".join(words) if all(isinstance(word, str) for word in words) else ""
+        portions = textwrap.wrap(text, _PORTION) if len(text) > _PORTION else ()
+        cells.append([(portion,) for portion in portions] or [cell])
     return list(zip_longest(*cells, fillvalue=()))
 
 
