@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from symmarkov.checking.key import Key, Place, nearest_label
-from symmarkov.checking.phrases import as_given, as_pairs, bare_labels, sides
+from symmarkov.checking.key import Key, Place
+from symmarkov.checking.labels import bare_labels, label_of, nearest_label
+from symmarkov.checking.phrases import as_given, as_pairs, sides
 from symmarkov.errors import InputError, quoted, suggestion
-from symmarkov.models.values import LabelledMatrix
+from symmarkov.models.values import LabelledMatrix, StateFormula
 from symmarkov.notation.labels import label_text
 from symmarkov.notation.tables import Table, read_table
 from symmarkov.notation.tables.scanning import masked, split
@@ -25,6 +26,8 @@ class Transposed(InputError):
 
 def layouts(answer: Any, key: Key) -> list[Cells]:
     """Each way in which the answer's cells fit the true value's places. There is at least one."""
+    if () in key.entries:
+        return [{(): _lone(answer)}]
     found: list[Cells] = []
     errors: list[InputError] = []
     is_matrix = isinstance(key.value, LabelledMatrix)
@@ -40,6 +43,14 @@ def layouts(answer: Any, key: Key) -> list[Cells]:
     return found
 
 
+def _lone(answer: Any) -> Any:
+    """One value, which may come as a list of one or, for a state's formula, as `{"n": ...}`."""
+    if isinstance(answer, StateFormula):
+        return answer.formula
+    items = list(answer.values()) if isinstance(answer, Mapping) else answer
+    return items[0] if isinstance(items, list | tuple) and len(items) == 1 else answer
+
+
 def _labels(states: Any) -> list[str]:
     return [label_text(label) for label in states]
 
@@ -53,11 +64,6 @@ def _choices(key: Key) -> list[Labels]:
     inner = [label for label in labels if key.entries[(label,)] not in ends]
     named = {label for a in key.asked.arguments for label in ([a] if isinstance(a, str) else a)}  # type: ignore[union-attr]
     return [labels, [label for label in labels if label not in named], inner]
-
-
-def label_of(name: str, labels: Labels) -> str | None:
-    """The state that a name such as `A`, `π_A` or `h(A)` speaks of."""
-    return next(filter(None, (nearest_label(bare, labels) for bare in bare_labels(name))), None)
 
 
 def _by_label(answer: Any, key: Key) -> Iterator[Cells]:
@@ -76,7 +82,7 @@ def _by_label(answer: Any, key: Key) -> Iterator[Cells]:
             name = pairs[named.index(None) if None in named else -1][0]
             hint = suggestion(name, labels, "states")
             raise InputError(f"{quoted(name)} names no state, or names one twice. {hint}")
-        yield from _in_order([cell for _, cell in pairs], key)
+        yield from _in_order([cell for _, cell in sorted(pairs, key=_number_in_name)], key)
         return
     cells: Cells = {(str(label),): cell for label, (_, cell) in zip(named, pairs, strict=True)}
     needed = [label for label in _choices(key)[-1] if key.entries[(label,)] != 0]
@@ -84,6 +90,11 @@ def _by_label(answer: Any, key: Key) -> Iterator[Cells]:
         yield cells
     else:
         yield from _in_order([cell for _, cell in pairs], key)
+
+
+def _number_in_name(pair: tuple[str, Any]) -> int:
+    number = bare_labels(pair[0])[-1]
+    return int(number) if number.isdecimal() and len(number) < 10 else 0
 
 
 def _is_one_entry(pairs: list[tuple[str, Any]], key: Key) -> bool:

@@ -67,7 +67,7 @@ def _adopted(value: Expr, vocabulary: Vocabulary) -> Expr:
 
 
 def _spellings(text: str) -> Iterator[str]:
-    text = text.replace("{,}", ".").replace(r"\,", " ")
+    text = text.replace("{,}", ".")
     number = re.search(r"(?<![\w.,/^])\d[\d.,'’ ]*\d(?=[^\d()]*$)", text)
     if number and (grouped := _GROUPED.fullmatch(number[0])) and not _is_plain(number[0]):
         digits = number[0].replace(grouped[1], "").replace(",", ".")

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from symmarkov.checking.key import Key, nearest_label
+from symmarkov.checking.key import Key
+from symmarkov.checking.labels import nearest_label
 from symmarkov.checking.phrases import as_prose
 from symmarkov.checking.result import Result, plural
 from symmarkov.errors import InputError, listed, quoted, suggestion

@@ -1,7 +1,6 @@
 """The answer key of one question: its solution, and what answers to it may speak of."""
 
-import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -174,15 +173,3 @@ def mapped(value: Any, change: Callable[[Expr], Expr]) -> Any:
         rows = [dict(enumerate(map(change, row.values()))) for row in value.values()]
         return LabelledMatrix(value.rows, value.columns, rows)
     return change(value.formula if isinstance(value, StateFormula) else value)
-
-
-def nearest_label(text: str, labels: Collection[str]) -> str | None:
-    """The label that `text` is, whatever its case, spaces and quotes."""
-
-    def loose(label: str) -> str:
-        return re.sub(r"""[\s_"'“”$]""", "", label).casefold()
-
-    if text in labels:
-        return text
-    alike = [label for label in labels if loose(label) == loose(text)]
-    return alike[0] if len(alike) == 1 else None

@@ -9,14 +9,17 @@ from sympy.logic.boolalg import Boolean
 
 from symmarkov.checking.conditions import mark_condition
 from symmarkov.checking.diagnosis import Diagnostician
-from symmarkov.checking.key import Key, nearest_label
+from symmarkov.checking.key import Key
+from symmarkov.checking.labels import nearest_label
+from symmarkov.checking.names import Vocabulary
 from symmarkov.checking.phrases import as_given, as_items, as_pairs, denies_answer, sides
 from symmarkov.checking.quantities import mark_quantity
-from symmarkov.checking.result import Result, of_parts, rank
+from symmarkov.checking.result import Result, of_parts, rank, unreadable
 from symmarkov.errors import InputError, SymmarkovError, listed, quoted
 from symmarkov.models.parameters import name_of
 from symmarkov.models.values import LabelledMatrix, Record, StateFormula, Vector
 from symmarkov.notation.labels import States, label_text, read_labels
+from symmarkov.notation.names import NAME, spelling
 
 _UNORDERED = ("solve_for", "stationary_distributions")
 # With no stationary distribution these grow for ever, so ∞ is as right as "does not exist".
@@ -25,7 +28,7 @@ _GROWING = ("L", "Lq", "W", "Wq", "mean", "variance")
 
 def mark(answer: Any, key: Key, diagnostician: Diagnostician | None = None) -> Result:
     answer, value = as_given(answer), key.value
-    if isinstance(answer, str) and not answer:
+    if isinstance(answer, str | Mapping) and not answer:
         raise InputError("No answer is given.")
     if value is None:
         return _mark_absence(answer, key)
@@ -66,10 +69,16 @@ def _mark_absence(answer: Any, key: Key) -> Result:
     names = {asked.name for asked in key.solution._asked}
     if names and names <= set(_GROWING) and mark_quantity(answer, key.part(S.Infinity)).passed:
         return Result("correct", "That is so: it grows without bound.")
-    if "policy" in names or (isinstance(answer, str) and re.search(r"[^\W\d_]", answer)):
+    if "policy" in names or _has_other_names(answer, key):
         # Words or a family with a parameter may be another way to say that there is none.
         return Result("undecided", "This could not be compared. Check first that an answer exists.")
     return Result("wrong", "The answer is off. Check first that one exists, and that it is unique.")
+
+
+def _has_other_names(answer: Any, key: Key) -> bool:
+    text = sides(answer)[-1] if isinstance(answer, str) else ""
+    names = map(spelling, NAME.findall(re.sub(r"\\(?:begin|end)\{\w+\}|\\[a-z]+", " ", text)))
+    return not set(names) <= {*Vocabulary(key).symbols, "rho"}
 
 
 def _mark_structure(answer: Any, key: Key) -> Result:
@@ -151,7 +160,7 @@ def _unnamed(answer: Any, key: Key) -> list[tuple[str, Any]]:
         found = [
             re.match(r"(?i)(positive|null|transient)(?: recurrent)?(.*)", s) for s in as_items(text)
         ]
-        if all(found):
+        if found and all(found):
             return [(match[1], match[2].strip() or "true") for match in found if match]
     raise InputError(
         f"Name each part, as in name: value. The parts are {listed(_named(key.value))}."
@@ -162,4 +171,4 @@ def _part(answer: Any, key: Key) -> Result:
     try:
         return mark(answer, key)
     except SymmarkovError as error:
-        return Result("unreadable", str(error))
+        return unreadable(error)

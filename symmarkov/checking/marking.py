@@ -8,7 +8,7 @@ from sympy import S
 from symmarkov.checking.diagnosis import Diagnostician
 from symmarkov.checking.key import Key, Strictness
 from symmarkov.checking.kinds import mark
-from symmarkov.checking.result import Result, adding
+from symmarkov.checking.result import Result, adding, unreadable
 from symmarkov.errors import InputError, LimitExceeded, located, quoted
 from symmarkov.models.model import Model
 from symmarkov.notation.expressions import exact
@@ -71,7 +71,7 @@ class Marker:
         try:
             result = mark(answer, self._key, self._diagnostician)
         except (InputError, LimitExceeded) as error:
-            result = Result("unreadable", str(error))
+            result = unreadable(error)
         if self._reveal and result.verdict != "correct":
             from symmarkov.rendering.verdicts import revelation
 

@@ -12,9 +12,11 @@ from functools import cached_property
 from sympy import Basic, Expr
 
 from symmarkov.checking.key import Key
+from symmarkov.checking.labels import label_of
 from symmarkov.errors import InputError, listed, quoted
 from symmarkov.models.parameters import name_of
 from symmarkov.notation.expressions import read_expression, substitute
+from symmarkov.notation.labels import label_text
 from symmarkov.notation.names import NAME, spelling
 from symmarkov.notation.scope import Scope
 
@@ -61,10 +63,11 @@ class Vocabulary:
         letters = "pi|p|P" if key.model.kind in ("birth-death", "queue") else "pi"
         if not (match := re.fullmatch(rf"(?:{letters})_(\w+)", name)):
             return None
-        label = match[1]
+        labels = [label_text(state) for state in key.chain.states] if key.chain else []
+        label = label_of(name, labels) or match[1]
         if key.asked and key.name == "stationary" and self._is_asked_for(label):
             raise InputError(f"{name} is what is asked for, so the answer cannot rest on it.")
-        value = key.ask(f"stationary[{label}]")
+        value = key.ask(f'stationary["{label}"]')
         if not isinstance(value, Expr):
             return None
         own = {

@@ -9,10 +9,11 @@ from typing import Any
 
 from symmarkov.errors import InputError, quoted
 from symmarkov.notation.labels import label_text
-from symmarkov.notation.names import GREEK, NAME, SUBSCRIPTS, plain_letters, spelling
+from symmarkov.notation.names import GREEK, NAME, plain_letters, spelling
 from symmarkov.notation.tables.scanning import masked, split
 
 _DRESS = re.compile(r"\$+|(?<!\\)\\[()\[\]]|\\displaystyle|[€£¥₹₽\u200b-\u200f\ufeff]|\\(?=\$)")
+_SPACING = re.compile(r"(?<!\\)\\[,;:! ]|\\q?quad\b")
 _PROSE = re.compile(r"\\text(?:rm|bf)?\{([^{}]*)\}")
 _EQUALS = r"(?<![<>!=])=(?![=>])|(?=≈)"
 _NO_VALUE = re.compile(
@@ -46,7 +47,7 @@ def as_given(answer: Any) -> Any:
         return str(answer)  # Its digits are part of the claim.
     if not isinstance(answer, str):
         return answer
-    text = _DRESS.sub("", plain_letters(answer)).replace("\r", "")
+    text = _SPACING.sub(" ", _DRESS.sub("", plain_letters(answer)).replace("\r", ""))
     text = re.sub(r"[^\S\n\t]", " ", re.sub(r"\\approx|\\simeq|≃|≅|~=|=~|(?<!\S)~", "≈", text))
     text = re.sub(r"(?<!\.)\.$", "", text.strip())
     if re.match(r'\[?\s*\{\s*"', text):
@@ -58,8 +59,8 @@ def as_given(answer: Any) -> Any:
 
 
 def as_prose(text: str) -> str:
-    """Text without the LaTeX that only sets words, braces and spaces."""
-    text = re.sub(r"\\(?:left|right|q?quad)\b|(?<!\\)\\[,;:! ]", " ", _PROSE.sub(r"\1", text))
+    """Text without the LaTeX that only sets words and braces."""
+    text = re.sub(r"\\(?:left|right)\b", " ", _PROSE.sub(r"\1", text))
     return re.sub(r"\\([{}_])", r"\1", text.replace(r"\lbrace", "{").replace(r"\rbrace", "}"))
 
 
@@ -139,7 +140,7 @@ def _pieces(text: str) -> Iterator[tuple[str | None, str]]:
     if "cases}" in text:
         text = re.sub(r"(?s)\\begin\{d?cases\}.*\\end\{d?cases\}", lambda m: f"({m[0]})", text)
     text = re.sub(r"\\text\{\s*(where|with|for|if|when|otherwise)\s*\}", r" \1 ", text)
-    text = re.sub(r"(?<!\\)\\[,;:]|\\q?quad|\n\s*(?=[=≈+−-])", " ", text)
+    text = re.sub(r"\n\s*(?=[=≈+−-])", " ", text)
     text = (
         _RANGE.sub(lambda m: f"{m[2]} <= {m[1]} <= {m[3] or 'oo'}", text)
         if _is_ranged(text)
@@ -177,18 +178,6 @@ def read_pairs(text: str) -> list[tuple[str, str]] | None:
                 return None
             pairs.append((head.strip(" &"), " = ".join(rest).strip()))
     return pairs or None
-
-
-def bare_labels(name: str) -> list[str]:
-    r"""What a name may be the entry of: `π_{A}`, `pi(A)` and `P(X = A)` give `A`, `m₁₃` gives 1."""
-    name = "".join(f"_{SUBSCRIPTS[c]}" if c in SUBSCRIPTS else c for c in as_prose(name))
-    name = re.sub(r"(?<=_\w)_(?=\w(?:_|$))", "", re.sub(r"\\mathrm|\^?\*", "", name)).strip()
-    found = [name]
-    if match := re.fullmatch(r"[^(\[]*[(\[](?:[^=]*=)?(.+)[)\]]", name):
-        found.append(match[1])
-    if match := re.fullmatch(r"\\?(?:[^\W\d_]+[_ ]|[α-ω]|[^\W\d_]+(?=\d))(.+)", name):
-        found.append(re.sub(r"[{}]", "", match[1]).lstrip("_"))
-    return [label.strip() for label in found]
 
 
 def as_pairs(answer: Any) -> list[tuple[str, Any]] | None:

@@ -7,8 +7,8 @@ from typing import Any
 from sympy import Expr
 
 from symmarkov.algebra.comparison import Comparison, compare
-from symmarkov.checking.arrays import label_of
-from symmarkov.checking.key import Key, entries_of, nearest_label
+from symmarkov.checking.key import Key, entries_of
+from symmarkov.checking.labels import label_of, nearest_label
 from symmarkov.checking.phrases import as_items, as_pairs, as_prose, sides
 from symmarkov.checking.result import Result, adding, at, plural, shown
 from symmarkov.errors import InputError, NoAnswer, quoted, suggestion

@@ -9,6 +9,7 @@ from sympy import Or, S
 from symmarkov.checking.agreement import Agreement, Grade, agreement
 from symmarkov.checking.arrays import Cells, Transposed, layouts
 from symmarkov.checking.claims import Claim, read_claims
+from symmarkov.checking.conventions import other_conventions
 from symmarkov.checking.diagnosis import Diagnostician
 from symmarkov.checking.equations import broken_equation
 from symmarkov.checking.key import Key, Place
@@ -34,6 +35,9 @@ def mark_quantity(answer: Any, key: Key, diagnostician: Diagnostician | None = N
     result = _result(reading, agreements, key)
     if _grade(agreements) is not Grade.WRONG or diagnostician is None:
         return result
+    for value, convention in other_conventions(key):
+        if (other := mark_quantity(answer, key.part(value))).passed:
+            return adding(other, convention)
     result = adding(result, broken_equation(reading, key))
     if slip := diagnostician.diagnose(reading):
         result = replace(adding(result, slip.explanation), diagnosis=slip.code)
@@ -41,10 +45,8 @@ def mark_quantity(answer: Any, key: Key, diagnostician: Diagnostician | None = N
 
 
 def _marked_readings(answer: Any, key: Key) -> Iterator[tuple[Reading, Agreements]]:
-    if isinstance(answer, list | tuple) and len(answer) == 1 and () in key.entries:
-        (answer,) = answer
     errors, count = [], 0
-    for cells in [{(): answer}] if () in key.entries else layouts(answer, key):
+    for cells in layouts(answer, key):
         for vocabulary in vocabularies(key, answer if isinstance(answer, str) else ""):
             try:
                 yield _marked(cells, vocabulary)

@@ -38,6 +38,12 @@ def rank(result: Result) -> int:
     return VERDICTS.index(result.verdict)
 
 
+def unreadable(error: Exception) -> Result:
+    message = str(error)
+    is_sentence = message.startswith(("the ", "there ", "this ", "state ", "line "))
+    return Result("unreadable", message[0].upper() + message[1:] if is_sentence else message)
+
+
 def adding(result: Result, sentence: str | None) -> Result:
     return replace(result, message=f"{result.message} {sentence}") if sentence else result
 

@@ -89,7 +89,9 @@ _COMMA_NUMBER = re.compile(rf"[0-9]+,[0-9]+{_EXPONENT}")
 _FRACTION = re.compile("([0-9]{1,9} ?)?([¼-¾⅐-⅞])")
 _SUPERSCRIPT = re.compile(f"[{''.join(SUPERSCRIPTS)}]+")
 _LOGIC_IN_TEXT = re.compile(r"\\text\{\s*(and|or|not|if|for|when|otherwise|else)\s*\}")
-_BIG_OPERATOR = re.compile(r"(Σ|sum|Π|prod|product)(?=_[{(]\s*\w+\s*=)|([ΣΠ])(?=\s*[(\[]\w+\s*=)")
+_BIG_OPERATOR = re.compile(
+    r"(Σ|sum|Π|prod|product)(?=_[{(]\s*\w+\s*[=:≥>])|([ΣΠ])(?=\s*[(\[]\w+\s*=)"
+)
 _ROW_END = re.compile(r"\\\\\[[\d.]+(?:ex|em|pt|mm)\]")
 _DELTA = re.compile(r"(?:\\delta|δ)_(?=\{[^{}]*,)")
 _COMMAND = re.compile(r"\\([A-Za-z]+)")

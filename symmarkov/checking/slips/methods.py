@@ -123,7 +123,7 @@ def not_normalised(key: Key, reading: Reading) -> Iterator[Any]:
     if () not in reading:
         total = Add(*(claim.value for claim in reading.values()))
         rounding = sum(claim.step or 0 for claim in reading.values())
-        if not total.is_Rational or abs(total - 1) > rounding:
+        if not total.is_Rational or min(abs(total - 1), abs(total - 100)) > rounding:
             yield mapped(key.value, lambda share: share * total)
     # The weights that come of putting the first probability to 1.
     whole = key.asked.whole

@@ -96,7 +96,7 @@ def little_rounded(key: Key, rounded: Rounding, asked: Asked) -> Any:
     return asked.value * rounded(other) / other if other else None
 
 
-@carrying("The entries of the matrix power were")
+@carrying("The entries of the transition matrix for that time were")
 def power_rounded(key: Key, rounded: Rounding, asked: Asked) -> Any:
     if key.chain is None or start_of(key.chain, asked) is None:
         return None

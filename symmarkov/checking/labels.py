@@ -1,0 +1,41 @@
+"""The state or action that a student's spelling stands for."""
+
+import re
+from collections.abc import Collection
+
+from symmarkov.checking.phrases import as_prose
+from symmarkov.notation.names import SUBSCRIPTS
+
+
+def nearest_label(text: str, labels: Collection[str]) -> str | None:
+    """The label that `text` is, whatever its case, spaces and quotes."""
+
+    def loose(label: str) -> str:
+        return re.sub(r"""[\s_"'“”$]""", "", label).casefold()
+
+    if text in labels:
+        return text
+    alike = [label for label in labels if loose(label) == loose(text)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def bare_labels(name: str) -> list[str]:
+    r"""What a name may be the entry of: `π_{A}`, `pi(A)` and `P(X = A)` give `A`, `m₁₃` gives 1."""
+    name = "".join(f"_{SUBSCRIPTS[c]}" if c in SUBSCRIPTS else c for c in as_prose(name))
+    name = re.sub(r"(?<=_\w)_(?=\w(?:_|$))", "", re.sub(r"\\mathrm|\^?\*", "", name)).strip()
+    found = [name]
+    if match := re.fullmatch(r"[^(\[]*[(\[](?:[^=]*=)?(.+)[)\]]", name):
+        found.append(match[1])
+    if match := re.fullmatch(r"\\?(?:[^\W\d_]+[_ ]|[α-ω]|[^\W\d_]+(?=\d))(.+)", name):
+        found.append(re.sub(r"[{}]", "", match[1]).lstrip("_"))
+    return [label.strip() for label in found]
+
+
+def label_of(name: str, labels: Collection[str]) -> str | None:
+    """The state that a name such as `A`, `π_A` or `h(A)` speaks of. `p₀` may be that of `S0`."""
+    spellings = bare_labels(name)
+    for bare in spellings:
+        if label := nearest_label(bare, labels):
+            return label
+    numbered = [label for label in labels if re.sub(r"^[^\W\d]+", "", label) == spellings[-1]]
+    return numbered[0] if len(numbered) == 1 else None
