@@ -64,6 +64,10 @@ class Field:
         if not isinstance(element, RationalFunction):
             return rational(element.numerator, element.denominator)
         element = self.rationalised(element)
+        if element.denominator.is_constant() and all(map(self._is_square_root, self._powers)):
+            return self.forms.writer.polynomial(element.numerator) / int(
+                element.denominator.coefficient(0)
+            )
         return self.forms.quotient(element.numerator, element.denominator, sign_of)
 
     @cached_property

@@ -1,39 +1,41 @@
 """Write a quotient of polynomials as a textbook would: factored, and with few minus signs."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from math import prod
+from typing import Generic, TypeVar
 
-from flint import fmpq, fmpz, fmpz_mpoly
-from sympy import Expr, Mul, Rational
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly
+from sympy import Expr, Rational, S
 
-from symmarkov.algebra.to_sympy import expanded, rational
+from symmarkov.algebra.to_sympy import Writer, rational, writer_for
 
 # The sign of an expression where it is known, and else None.
 SignOf = Callable[[Expr], int | None]
+_Result = TypeVar("_Result")
 
-# Past these sizes factoring takes longer than solving did, and nobody reads the result.
-_FACTORED_TERMS = 150
-_FACTORED_DEGREE = 100
+# Factoring in full takes longer than solving did, once terms times degree is above this.
+_FACTORED_SIZE = 1000
+# Nobody reads a longer factor, so its sign is not worth a proof.
+_READABLE_TERMS = 40
 
 
-class Factor:
+class _Factor:
     """A primitive polynomial, turned the way in which it is most likely positive."""
 
-    def __init__(self, polynomial: fmpz_mpoly, forms: "Forms") -> None:
-        coefficients = polynomial.coeffs()
-        self.has_both_signs = min(coefficients) < 0
-        self.turned = self.has_both_signs and forms.typical_value(polynomial) < 0
+    def __init__(self, polynomial: fmpz_mpoly, writer: Writer, typical: Sequence[fmpq]) -> None:
+        self.has_both_signs = min(polynomial.coeffs()) < 0
+        self.turned = self.has_both_signs and _value(polynomial, typical) < 0
         self.polynomial = -polynomial if self.turned else polynomial
-        self._generators = forms.generators
+        self._writer = writer
 
     @cached_property
     def expression(self) -> Expr:
-        return expanded(self.polynomial, self._generators)
+        return self._writer.polynomial(self.polynomial)
 
     @cached_property
     def opposite(self) -> Expr:
-        return expanded(-self.polynomial, self._generators)
+        return self._writer.polynomial(-self.polynomial)
 
     @property
     def reluctance(self) -> tuple[bool, int]:
@@ -41,76 +43,81 @@ class Factor:
         return not any(self.polynomial.monomial(len(self.polynomial) - 1)), -len(self.polynomial)
 
 
+class _Remembered(Generic[_Result]):
+    """A function of polynomials that remembers its results. FLINT gives them no hash."""
+
+    def __init__(self, function: Callable[[fmpz_mpoly], _Result]) -> None:
+        self._function = function
+        self._results: dict[object, list[tuple[fmpz_mpoly, _Result]]] = defaultdict(list)
+
+    def __call__(self, polynomial: fmpz_mpoly) -> _Result:
+        places = 0, len(polynomial) // 2, len(polynomial) - 1
+        alike = self._results[polynomial.monomial(0), *map(polynomial.coefficient, places)]
+        for other, result in alike:
+            if other == polynomial:
+                return result
+        alike.append((polynomial, result := self._function(polynomial)))
+        return result
+
+
+_Factored = tuple[fmpz, list[tuple[_Factor, int]]]
+
+
 class Forms:
     """Writes polynomials in the given generators, and each distinct factor only once."""
 
     def __init__(self, generators: Sequence[Expr]) -> None:
-        self.generators = generators
-        self._factors: dict[str, Factor] = {}
-        self._splits: dict[str, tuple[fmpz, list[tuple[Factor, int]]]] = {}
+        self.writer = writer = writer_for(generators)
+        typical = _typical_point(generators)
+        self._factor = _Remembered(lambda polynomial: _Factor(polynomial, writer, typical))
+        self._shortest = _Remembered(
+            lambda polynomial: self._turned(*_shortest_factors(polynomial))
+        )
 
     def quotient(self, top: fmpz_mpoly, bottom: fmpz_mpoly, sign_of: SignOf | None) -> Expr:
         """The tidy form of a quotient of coprime polynomials."""
         if top.is_zero():
-            return rational(0, 1)
-        (above, upper), (below, lower) = self._split(top), self._split(bottom)
-        factors = [*upper, *((factor, -power) for factor, power in lower)]
-        constant, parts = _signed(fmpq(above, below), factors, sign_of)
-        return Mul(constant, *(base**power for base, power in _merged(parts)))
+            return S.Zero
+        return self.writer.product(*_signed(self._shortest(top), self._shortest(bottom), sign_of))
 
     def irreducible(
         self, top: fmpz_mpoly, bottom: fmpz_mpoly
     ) -> tuple[Rational, list[tuple[Expr, int]]]:
         """The constant and all irreducible factors of a quotient, whatever that costs."""
-        (above, upper), (below, lower) = self._turned(*top.factor()), self._turned(*bottom.factor())
-        factors = [*upper, *((factor, -power) for factor, power in lower)]
-        return _signed(fmpq(above, below), factors, None)
+        return _signed(self._turned(*top.factor()), self._turned(*bottom.factor()), None)
 
-    def typical_value(self, polynomial: fmpz_mpoly) -> float:
-        """The value at a guess of the generators. It picks between equal forms, nothing more."""
-        try:
-            return sum(
-                int(c) * prod(x ** int(e) for x, e in zip(self._typical, es, strict=True) if e)
-                for es, c in polynomial.terms()
-            )
-        except OverflowError:
-            return 0
-
-    @cached_property
-    def _typical(self) -> list[float]:
-        """Counts are large, and the rest small but rising with the alphabet: lambda < mu < 1."""
-        count = len(self.generators)
-        return [_typical(g, (1 + i / count) / 64) for i, g in enumerate(self.generators)]
-
-    def _split(self, polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[Factor, int]]]:
-        key = polynomial.repr()
-        if key not in self._splits:
-            self._splits[key] = self._turned(*_shortest_factors(polynomial))
-        return self._splits[key]
-
-    def _turned(
-        self, constant: fmpz, polynomials: list[tuple[fmpz_mpoly, int]]
-    ) -> tuple[fmpz, list[tuple[Factor, int]]]:
-        factors = []
-        for polynomial, power in polynomials:
-            key = polynomial.repr()
-            if key not in self._factors:
-                self._factors[key] = Factor(polynomial, self)
-            factors.append((self._factors[key], int(power)))
-            if self._factors[key].turned and power % 2:
-                constant = -constant
-        return constant, factors
+    def _turned(self, constant: fmpz, polynomials: list[tuple[fmpz_mpoly, int]]) -> _Factored:
+        factors = [(self._factor(polynomial), int(power)) for polynomial, power in polynomials]
+        return constant * (-1) ** sum(power for factor, power in factors if factor.turned), factors
 
 
-def _typical(generator: Expr, small: float) -> float:
+def _typical_point(generators: Sequence[Expr]) -> list[fmpq]:
+    """A guess at the generators' values. It picks between equal forms, and nothing more.
+
+    Counts are large. The rest are small, and rise with the alphabet: lambda < mu < 1.
+    """
+    count = len(generators)
+    return [_typical(g, fmpq(count + i, 64 * count)) for i, g in enumerate(generators)]
+
+
+def _typical(generator: Expr, small: fmpq) -> fmpq:
     if generator.is_Symbol:
         return 1 / small if generator.is_integer else small
-    if generator.is_Pow and generator.base.is_Integer and generator.exp.is_Rational:
-        return float(min(abs(generator.base.p), 10**300)) ** float(generator.exp)
     base, exponent = generator.as_base_exp()
-    if base.is_number and base.is_positive and (base - 1).is_positive:
-        return 0.9 if exponent.could_extract_minus_sign() else 1 / small
-    return small
+    if not (base.is_Integer or base.is_NumberSymbol):
+        return small
+    if base.is_positive and exponent.is_Rational and abs(exponent) < 100:
+        value = Rational(generator.evalf(6))
+        return fmpq(value.p, value.q)
+    return small if exponent.could_extract_minus_sign() else 1 / small
+
+
+def _value(polynomial: fmpz_mpoly, point: Sequence[fmpq]) -> fmpq:
+    """The value at a typical point. Of a long polynomial, the lowest term stands in for it."""
+    if len(polynomial) > _READABLE_TERMS or polynomial.total_degree() > _FACTORED_SIZE:
+        return polynomial.coefficient(len(polynomial) - 1)
+    context = fmpq_mpoly_ctx.from_context(polynomial.context())
+    return fmpq_mpoly(polynomial, context)(*point)
 
 
 def _shortest_factors(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
@@ -119,14 +126,30 @@ def _shortest_factors(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpo
     if polynomial.leading_coefficient() < 0:
         monomial = -monomial
     rest = polynomial / monomial
-    variables = zip(polynomial.context().gens(), monomial.degrees(), strict=True)
-    factors = [(variable, power) for variable, power in variables if power]
+    variable = polynomial.context().gen
+    factors = [(variable(i), power) for i, power in enumerate(monomial.degrees()) if power]
     if not rest.is_one():
-        pieces = [(rest, 1)]
-        if len(rest) <= _FACTORED_TERMS and 1 < rest.total_degree() <= _FACTORED_DEGREE:
-            pieces = min(rest.factor()[1], pieces, key=_length)
-        factors += pieces
+        pieces = _cheap_factors(rest)
+        is_shorter = len(pieces) == 1 or _length(pieces) <= _length([(rest, 1)])
+        factors += pieces if is_shorter else [(rest, 1)]
     return monomial.leading_coefficient(), factors
+
+
+def _cheap_factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
+    """All factors of a short polynomial. Of a long one, those that gcds can tell apart."""
+    degree = polynomial.total_degree()
+    if degree == 1:
+        return [(polynomial, 1)]
+    if max(len(polynomial), degree) * degree <= _FACTORED_SIZE:
+        return polynomial.factor()[1]
+    # The derivative shares every factor that is repeated, or free of its variable.
+    variable = next(i for i, power in enumerate(polynomial.degrees()) if power)
+    if polynomial.gcd(polynomial.derivative(variable)).is_constant():
+        return [(polynomial, 1)]
+    pieces = polynomial.factor_squarefree()[1]
+    if pieces == [(polynomial, 1)]:
+        return pieces
+    return [(factor, k * power) for piece, power in pieces for factor, k in _cheap_factors(piece)]
 
 
 def _length(factors: list[tuple[fmpz_mpoly, int]]) -> int:
@@ -139,13 +162,16 @@ def _length(factors: list[tuple[fmpz_mpoly, int]]) -> int:
 
 
 def _signed(
-    constant: fmpq, factors: list[tuple[Factor, int]], sign_of: SignOf | None
+    top: _Factored, bottom: _Factored, sign_of: SignOf | None
 ) -> tuple[Rational, list[tuple[Expr, int]]]:
     """Turn the factors known to be negative, and one open factor to take up a minus sign."""
+    constant = fmpq(top[0], bottom[0])
+    factors = [*top[1], *((factor, -power) for factor, power in bottom[1])]
     turned, unsure = set(), []
     for factor, power in factors:
         if factor.has_both_signs:
-            sign = sign_of(factor.expression) if sign_of else None
+            is_short = len(factor.polynomial) <= _READABLE_TERMS
+            sign = sign_of(factor.expression) if sign_of and is_short else None
             if sign == -1:
                 turned.add(factor)
                 constant *= (-1) ** (power % 2)
@@ -156,12 +182,3 @@ def _signed(
         constant = -constant
     parts = [(f.opposite if f in turned else f.expression, power) for f, power in factors]
     return rational(constant.p, constant.q), parts
-
-
-def _merged(parts: list[tuple[Expr, int]]) -> list[tuple[Expr, Expr]]:
-    """Join powers of one base: `(1 - p)**(n - 1)` has a value at p = 1, unlike its two parts."""
-    exponents: dict[Expr, Expr] = {}
-    for part, power in parts:
-        base, exponent = part.as_base_exp()
-        exponents[base] = exponents.get(base, 0) + exponent * power
-    return list(exponents.items())

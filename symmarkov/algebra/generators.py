@@ -79,21 +79,21 @@ def find_generators(expressions: Iterable[Expr]) -> list[Power]:
     found = [
         Power(base, term, unit)
         for (base, term), group in multiples.items()
-        for unit in _units(group, term)
+        for unit in _units(group, keeps_base=term is S.One and base is not S.Exp1)
     ]
     return sorted(found, key=_order)
 
 
-def _units(multiples: set[Rational], term: Expr) -> set[Rational]:
+def _units(multiples: set[Rational], keeps_base: bool) -> set[Rational]:
     """Few numbers, and mostly one, such that each multiple is a whole number of one of them."""
-    if term is S.One and all(multiple.is_Integer for multiple in multiples):
+    if keeps_base and all(multiple.is_Integer for multiple in multiples):
         return {S.One}
     unit = abs(reduce(Rational.gcd, multiples))
-    if term is S.One:
-        unit = Rational(1, unit.q)
     if max(map(abs, multiples)) > _HIGHEST_SHARED_POWER * unit:
-        return {Rational(1, m.q) for m in multiples} if term is S.One else multiples
-    return {-unit if max(multiples) < 0 and term is not S.One else unit}
+        return {Rational(1, multiple.q) for multiple in multiples} if keeps_base else multiples
+    if keeps_base:
+        return {Rational(1, unit.q)}
+    return {-unit if max(multiples) < 0 else unit}
 
 
 def _order(power: Power) -> tuple[object, ...]:

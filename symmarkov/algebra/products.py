@@ -1,22 +1,16 @@
-"""Sums, products and powers of sparse matrices."""
+"""Sums, products and powers of sparse matrices with sympy entries."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from sympy import Expr
 
-from symmarkov.algebra.field import (
-    Element,
-    Field,
-    Sparse,
-    balanced_sum,
-    field_of,
-    to_elements,
-    to_expressions,
-)
+from symmarkov.algebra.field import Field, Sparse, balanced_sum, field_of, to_elements
+from symmarkov.algebra.graphs import reachable
+from symmarkov.algebra.powers import power, product
+from symmarkov.algebra.scaled import Scaled, cleared, expressions
 
-Value = TypeVar("Value")
-Rows = list[dict[int, Element]]
+_Value = TypeVar("_Value")
 
 
 def total(values: Iterable[Expr]) -> Expr:
@@ -36,36 +30,34 @@ def dot(left: Iterable[Expr], right: Iterable[Expr]) -> Expr:
 def multiply(a: Sparse, b: Sparse) -> list[dict[int, Expr]]:
     """The matrix product."""
     field = field_of(a, b)
-    return to_expressions(field, _product(to_elements(field, a), to_elements(field, b)))
+    return [expressions(field, row) for row in product(_scaled(field, a), _scaled(field, b))]
 
 
 def times_power(left: Sparse, rows: Sparse, n: int) -> list[dict[int, Expr]]:
-    """left · Aⁿ."""
-    field = field_of(left, rows)
-    result, square = to_elements(field, left), to_elements(field, rows)
-    while n:
-        if n % 2:
-            result = _product(result, square)
-        if n := n // 2:
-            square = _product(square, square)
-    return to_expressions(field, result)
+    """left · Aⁿ. Raises `LimitExceeded` early if the answer would be too long.
+
+    >>> from sympy import S
+    >>> times_power([{0: S.One}], [{1: S.One}, {0: S.One}], 10**15 + 1)
+    [{1: 1}]
+    """
+    # Rows that are never reached neither cost time nor make the powers grow.
+    kept = sorted(reachable(rows, {j for row in left for j in row}))
+    place = {i: index for index, i in enumerate(kept)}
+    start = [{place[j]: x for j, x in row.items()} for row in left]
+    matrix = [{place[j]: x for j, x in rows[i].items()} for i in kept]
+    field = field_of(start, matrix)
+    result = power(_scaled(field, start), _scaled(field, matrix), n)
+    return [{kept[j]: x for j, x in expressions(field, row).items()} for row in result]
 
 
-def transposed(rows: Sequence[Mapping[int, Value]], width: int) -> list[dict[int, Value]]:
+def transposed(rows: Sequence[Mapping[int, _Value]], width: int) -> list[dict[int, _Value]]:
     """The columns of a matrix that has `width` of them."""
-    columns: list[dict[int, Value]] = [{} for _ in range(width)]
+    columns: list[dict[int, _Value]] = [{} for _ in range(width)]
     for i, row in enumerate(rows):
         for j, value in row.items():
             columns[j][i] = value
     return columns
 
 
-def _product(a: Rows, b: Rows) -> Rows:
-    result = []
-    for row in a:
-        sums: dict[int, Element] = {}
-        for k, x in row.items():
-            for j, y in b[k].items():
-                sums[j] = sums[j] + x * y if j in sums else x * y
-        result.append({j: value for j, value in sums.items() if value})
-    return result
+def _scaled(field: Field, rows: Sparse) -> list[Scaled]:
+    return [cleared(field, row) for row in to_elements(field, rows)]

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import comb
+from typing import TypeAlias
 
 from flint import fmpq, fmpz, fmpz_mpoly
 
 from symmarkov import limits
 from symmarkov.errors import LimitExceeded
 
-_MOST_TERMS = 2_000_000
+MOST_TERMS = 2_000_000
 
 
 def reduced(polynomial: fmpz_mpoly, relations: Sequence[fmpz_mpoly]) -> fmpz_mpoly:
@@ -32,6 +33,10 @@ class RationalFunction:
     def __init__(
         self, numerator: fmpz_mpoly, denominator: fmpz_mpoly, relations: Sequence[fmpz_mpoly]
     ) -> None:
+        if len(numerator) + len(denominator) > MOST_TERMS:
+            raise LimitExceeded(
+                f"A formula has grown past {MOST_TERMS:,} terms. Give some of its symbols values."
+            )
         self.numerator = numerator
         self.denominator = denominator
         self.relations = relations
@@ -111,21 +116,25 @@ class RationalFunction:
         return f"({self.numerator})/({self.denominator})"
 
 
-Operand = RationalFunction | int | fmpz | fmpq
+Operand: TypeAlias = RationalFunction | int | fmpz | fmpq
 
 
 def _power(polynomial: fmpz_mpoly, exponent: int) -> fmpz_mpoly:
     """Multiply a power out, unless the result cannot fit."""
-    if len(polynomial) > 1 and exponent > 1:
-        degrees = [int(degree) for degree in polynomial.degrees() if degree]
-        degree = int(polynomial.total_degree()) * exponent
-        choices = comb(len(polynomial) + exponent - 1, len(polynomial) - 1)
-        if (
-            degree > limits.DEGREE
-            or min(choices, comb(degree + len(degrees), degree)) > _MOST_TERMS
-        ):
-            raise LimitExceeded(
-                f"A sum to the power {exponent} is too large to multiply out. "
-                "Give its symbols values, or name the power by a symbol of its own."
-            )
+    if exponent > 1 and not _power_fits(polynomial, exponent):
+        raise LimitExceeded(
+            "A power is too high to multiply out. "
+            "Give its symbols values, or name the power by a symbol of its own."
+        )
     return polynomial**exponent
+
+
+def _power_fits(polynomial: fmpz_mpoly, exponent: int) -> bool:
+    terms = len(polynomial)
+    if terms <= 1:
+        return exponent <= MOST_TERMS or polynomial in (0, 1, -1)
+    degree = int(polynomial.total_degree()) * exponent
+    if degree > limits.DEGREE:
+        return False
+    variables = sum(map(bool, polynomial.degrees()))
+    return min(comb(terms + exponent - 1, exponent), comb(degree + variables, degree)) <= MOST_TERMS

@@ -33,7 +33,8 @@ def tidy(expression: Expr, assumptions: Signs | None = None) -> Expr:
         field = Field([expression])
         if not _NOT_FINITE.isdisjoint(field.generators):
             return expression
-        return field.expression(field.element(expression), assumptions and assumptions.sign)
+        sign_of = assumptions.sign if assumptions else None
+        return field.expression(field.element(expression), sign_of)
     except LimitExceeded:
         return expression  # Too large to multiply out, and so shortest as it stands.
     except ZeroDivisionError:
