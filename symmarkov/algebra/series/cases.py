@@ -34,6 +34,8 @@ class Case:
     conditions: tuple[Boolean, ...] = ()
     values: Mapping[Symbol, Expr] = field(default_factory=dict)
     _answers: Mapping[Boolean, bool] = field(default_factory=dict)
+    # Kept, so that work which is cached by case is shared between calculations.
+    _branches: dict[Boolean, list["Case"]] = field(default_factory=dict)
 
     def known(self, expression: Basic) -> Basic:
         """The expression with this case's values put in."""
@@ -77,6 +79,16 @@ class Case:
             return 0
         return -1 if self.is_below(value, S.Zero) else 1
 
+    def _split(self, condition: Boolean) -> list["Case"]:
+        """The two sides of an open condition, the more general one last."""
+        if condition not in self._branches:
+            verdicts = (True, False) if isinstance(condition, Eq) else (False, True)
+            sides = (self._branch(condition, verdict) for verdict in verdicts)
+            self._branches[condition] = [
+                side for side in sides if side.conditions[-1] is not S.false
+            ]
+        return self._branches[condition]
+
     def _branch(self, condition: Boolean, verdict: bool) -> "Case":
         fact = self.assumptions.reduce(condition if verdict else Not(condition))
         assumptions, values = self.assumptions.given(fact), dict(self.values)
@@ -114,9 +126,7 @@ def each_case(calculation: Callable[[Case], Value], start: Case) -> list[Outcome
         try:
             outcomes.append(Outcome(case, calculation(case)))
         except _Fork as fork:
-            general = not isinstance(fork.condition, Eq)
-            branches = (case._branch(fork.condition, verdict) for verdict in (not general, general))
-            pending += [branch for branch in branches if branch.conditions[-1] is not S.false]
+            pending += case._split(fork.condition)
         if not pending:
             return outcomes
     raise LimitExceeded(

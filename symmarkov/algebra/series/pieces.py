@@ -231,3 +231,8 @@ def _up_to(index: Expr, last: Expr, case: Case) -> Any:
     if case.proves_at_most(index, last):
         return S.true
     return Eq(index, last) if case.proves_at_most(last, index) else Le(index, last)
+
+
+def term_in_case(pieces: Pieces, index: Expr, case: Case) -> Expr:
+    """The term at an index, as one formula: the case is split if its piece is open."""
+    return at(next(p for p in pieces if not case.is_below(p.last, index)).value, index)

@@ -6,7 +6,7 @@ are collected, so a formula that is 0 by the laws of powers and factorials has n
 """
 
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from sympy import (
     Add,
@@ -25,6 +25,7 @@ from sympy import (
     factorint,
 )
 
+from symmarkov import limits
 from symmarkov.algebra.tidy import factors, tidy
 
 # The variable of every sequence here. As a Dummy it cannot clash with a symbol of the user's.
@@ -85,6 +86,11 @@ def formula_of(terms: Terms) -> Expr:
     return Add(*(coefficient * product_of(monomial) for monomial, coefficient in terms.items()))
 
 
+def collected(formula: Expr) -> Expr:
+    """The formula in normal form."""
+    return formula_of(terms_of(formula))
+
+
 def is_defined(formula: Expr) -> bool:
     return not formula.has(*_UNDEFINED)
 
@@ -126,28 +132,53 @@ def is_plain(formula: Expr) -> bool:
     return (formula.is_Add or formula.is_Mul) and all(map(is_plain, formula.args))
 
 
-def step_of(monomial: Monomial) -> Expr | None:
-    """t(n + 1)/t(n), or None for a monomial that has a part of unknown growth."""
+def step_of(monomial: Monomial) -> Expr:
+    """t(n + 1)/t(n), with factorials and products cancelled."""
     step = S.One
     for base, exponent in monomial:
         if not base.has(INDEX):
             step *= base ** (at(exponent, INDEX + 1) - exponent).expand()
-        elif exponent.has(INDEX) or (own := _own_step(base)) is None:
-            return None
+        elif exponent.has(INDEX):
+            step *= at(base**exponent, INDEX + 1) / base**exponent
         else:
-            step *= own**exponent
+            step *= _own_step(base) ** exponent
     return step
 
 
-def _own_step(base: Expr) -> Expr | None:
+def _own_step(base: Expr) -> Expr:
+    if isinstance(base, binomial):
+        top, bottom = base.args
+        return _factorial_step(top) / (_factorial_step(bottom) * _factorial_step(top - bottom))
     if isinstance(base, factorial):
-        rise = (at(base.args[0], INDEX + 1) - base.args[0]).expand()
-        return _factorial_quotient(base.args[0], int(rise)) if rise.is_Integer else None
-    if isinstance(base, Product):
-        index, first, last = base.limits[-1]
-        if len(base.limits) == 1 and not (base.function.has(INDEX) or first.has(INDEX)):
-            return None if (last - INDEX).has(INDEX) else base.function.xreplace({index: last + 1})
-    return at(base, INDEX + 1) / base if is_plain(base) else None
+        return _factorial_step(base.args[0])
+    if isinstance(base, Product) and len(base.limits) == 1:
+        index, first, last = base.limits[0]
+        if not any(part.has(INDEX) for part in (base.function, first, last - INDEX)):
+            return base.function.xreplace({index: last + 1})
+    return at(base, INDEX + 1) / base
+
+
+def _factorial_step(argument: Expr) -> Expr:
+    rise = (at(argument, INDEX + 1) - argument).expand()
+    if rise.is_Integer:
+        return _factorial_quotient(argument, int(rise))
+    return factorial(argument + rise) / factorial(argument)
+
+
+def unevaluated(kind: type[Sum | Product], term: Expr, first: Expr, last: Expr) -> Expr:
+    """A sum or a product of a term in the index. Equal ones get equal variables, so they cancel."""
+    variable = _bound_variable(_depth(term))
+    return kind(at(term, variable), (variable, first, last))
+
+
+@cache
+def _bound_variable(depth: int) -> Dummy:
+    return Dummy(f"k{depth}", integer=True)
+
+
+def _depth(formula: Expr) -> int:
+    inner = max(map(_depth, formula.args), default=0)
+    return inner + len(formula.limits) if isinstance(formula, Sum | Product) else inner
 
 
 def _factorial_quotient(start: Expr, rise: int) -> Expr:
@@ -179,7 +210,7 @@ def _expanded(formula: Expr) -> list[_Term]:
 def _written_out(formula: Sum | Product) -> Expr | None:
     index, first, last = formula.limits[-1]
     count = last - first + 1
-    if not (count.is_Integer and abs(count) <= FEW):
+    if not (count.is_Integer and abs(count) <= (FEW if formula.free_symbols else limits.STATES)):
         return None
     body = formula.function
     if len(formula.limits) > 1:
@@ -246,6 +277,8 @@ def _aligned(terms: list[_Term]) -> list[_Term]:
                 shifts.setdefault(family, []).append(rank)
     chosen = {family: min(ranks) for family, ranks in shifts.items()}
     targets = {family: -shift if below else shift for family, (below, shift) in chosen.items()}
+    # (c − 1)! is c!/c when c is positive.
+    targets |= {f: S.Zero for f, shift in targets.items() if shift == -1 and f.is_positive}
     return [_shifted(term, targets) for term in terms] if targets else terms
 
 

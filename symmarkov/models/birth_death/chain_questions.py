@@ -1,22 +1,15 @@
 """The questions that only the finite chain of a numeric size can answer."""
 
-from functools import cached_property
 from typing import Any
 
-from sympy import Expr, S
+from sympy import Expr
 
-from symmarkov.algebra.series.cases import each_case, joined
-from symmarkov.algebra.series.pieces import Pieces, resolved, term_at
-from symmarkov.algebra.series.terms import INDEX, at
-from symmarkov.algebra.tidy import tidy
-from symmarkov.errors import LimitExceeded
-from symmarkov.models.birth_death.description import LineDescription
-from symmarkov.models.chains import ContinuousChain, DiscreteChain
+from symmarkov.models.birth_death.long_run_questions import LongRunQuestions
 from symmarkov.models.model import question
 from symmarkov.models.values import LabelledMatrix, Vector
 
 
-class ChainQuestions(LineDescription):
+class ChainQuestions(LongRunQuestions):
     @question
     def transition(self, time: Any) -> LabelledMatrix:
         """Pⁿ or exp(Qt), for a numeric size."""
@@ -46,52 +39,3 @@ class ChainQuestions(LineDescription):
     def discounted_reward(self, discount: Any) -> Vector:
         """From each state, the mean discounted reward, for a numeric size."""
         return self._finite("discounted_reward").discounted_reward(discount)
-
-    def _finite(self, asked: str, instead: str = "") -> DiscreteChain | ContinuousChain:
-        if self._line.size is None:
-            raise LimitExceeded(
-                f"{asked} needs a numeric size, but the states are {self._range}. "
-                f"{self._size_mend} {instead}".strip()
-            )
-        self._rely_on_rates()
-        return self._chain
-
-    @cached_property
-    def _chain(self) -> DiscreteChain | ContinuousChain:
-        """The same process as a finite chain."""
-        states = self.states
-        births = self._listed(lambda case: self._line.rates(case).births)
-        deaths = self._listed(lambda case: self._line.rates(case).deaths)
-        moves = {(n, n + 1): rate for n, rate in zip(states, births, strict=True) if rate != 0}
-        moves |= {(n, n - 1): rate for n, rate in zip(states, deaths, strict=True) if rate != 0}
-        rates = zip(states, births, deaths, strict=True)
-        keys = {
-            "states": list(states),
-            "absorbing": [n for n, birth, death in rates if birth == 0 and death == 0],
-            **{key: self._keys.get(key) for key in ("assume", "set", "decimal_comma")},
-            **self._chain_keys,
-        }
-        if (rewards := self._rewards) is not None:
-            values = self._listed(lambda case: resolved(rewards, case))
-            keys["costs" if self._counts_costs else "rewards"] = values
-        if self._initial is not None and all(state.is_Integer for state in self._initial):
-            keys["initial"] = {int(state): share for state, share in self._initial.items()}
-        if self._continuous:
-            return ContinuousChain(transitions=moves or {(states[0], states[0]): 0}, **keys)
-        return DiscreteChain(transitions=moves or {(states[0], states[0]): 1}, stay=True, **keys)
-
-    def _listed(self, sequence: Any) -> list[Expr]:
-        """The value in each state of the sequence that `sequence(case)` gives."""
-        outcomes = each_case(sequence, self._root)
-        pieces: Pieces = outcomes[0].value
-        if len(outcomes) == 1 and all(piece.last.is_Integer for piece in pieces):
-            return [
-                at(value, S(n)).xreplace(self._stand_ins) if value.has(INDEX) else value
-                for first, last, value in pieces
-                for n in range(first, last + 1)
-            ]
-        by_state = (
-            [o._replace(value=term_at(o.value, S(n), o.case, tidy)) for o in outcomes]
-            for n in self.states
-        )
-        return [joined(o, self._root.assumptions).xreplace(self._stand_ins) for o in by_state]

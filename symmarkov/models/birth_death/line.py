@@ -43,6 +43,21 @@ class Rates:
         pairs = overlaid(lambda *rates: rates, self.births, self.deaths, self.case)
         return [Segment(first, last, *rates) for first, last, rates in pairs]
 
+    @cached_property
+    def exits(self) -> list[Piece]:
+        """The rate of leaving each state, or the probability of leaving it in one step."""
+        return [Piece(first, last, birth + death) for first, last, birth, death in self.segments]
+
+    def constant(self, value: Expr) -> list[Piece]:
+        return [Piece(self.lowest, self.highest, value)]
+
+    def padded(self, pieces: Pieces, value: Expr) -> list[Piece]:
+        """A sequence on some of the states, with one value in all the others."""
+        first, last = pieces[0].first, pieces[-1].last
+        before = [Piece(self.lowest, first - 1, value)] if first != self.lowest else []
+        after = [Piece(last + 1, self.highest, value)] if last != self.highest else []
+        return [*before, *pieces, *after]
+
     def stopped_at(self, states: Iterable[Expr]) -> "Rates":
         """With these states made absorbing."""
         births, deaths = self.births, self.deaths

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from symmarkov.models.birth_death.chain_questions import ChainQuestions
+from symmarkov.models.birth_death.transient import TransientQuestions
 
 
-class BirthDeath(ChainQuestions):
+class BirthDeath(TransientQuestions):
     """A chain that moves one state up or down, with the keys of a problem file as arguments."""
 
     kind = "birth-death"

@@ -5,16 +5,21 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from sympy import Expr, Le, Min, S
+from sympy import And, Expr, Le, Max, Min, Piecewise, S, floor
+from sympy.logic.boolalg import Boolean
+
 
 from symmarkov.algebra.series.pieces import Piece
 from symmarkov.algebra.series.terms import INDEX
 from symmarkov.errors import InputError, SymmarkovError, located
 from symmarkov.models.birth_death.kendall import read_kendall
-from symmarkov.models.birth_death.line import Line
+from symmarkov.models.birth_death.line import Line, Rates
 from symmarkov.models.birth_death.process import BirthDeath
 from symmarkov.models.birth_death.reading import counting_names
-from symmarkov.models.model import Model
+from symmarkov.models.model import Model, question
+from symmarkov.models.remarks import note
+from symmarkov.algebra.tidy import tidy
+from symmarkov.models.birth_death.equilibrium import Law, Unstable
 
 
 class Queue(BirthDeath):
@@ -27,6 +32,75 @@ class Queue(BirthDeath):
         self, model: Any = None, arrival: Any = None, service: Any = None, **keys: Any
     ) -> None:
         Model.__init__(self, model=model, arrival=arrival, service=service, **keys)
+
+    @question
+    def L(self) -> Expr:
+        """The mean number in the system."""
+        return self.mean()
+
+    @question
+    def Lq(self) -> Expr:
+        """The mean number waiting."""
+        return self._mean(self._waiting)
+
+    @question
+    def W(self) -> Expr:
+        """The mean time in the system of an admitted customer: L/throughput, by Little's law."""
+        return self._mean(INDEX / self._service, per=self._busy)
+
+    @question
+    def Wq(self) -> Expr:
+        """The mean wait of an admitted customer: Lq/throughput, by Little's law."""
+        return self._mean(self._waiting / self._service, per=self._busy)
+
+    @question
+    def throughput(self) -> Expr:
+        """The rate at which customers are admitted, which is the rate at which they leave."""
+        return self._mean(self._service * self._busy)
+
+    @question
+    def utilization(self) -> Expr:
+        """The fraction of time that one server is busy."""
+        if self._servers is S.Infinity:
+            note(
+                "Each of infinitely many servers is almost never busy. L is the mean number at work."
+            )
+        return self._mean(self._busy / self._servers)
+
+    @question
+    def blocking(self) -> Expr:
+        """The probability that an arriving customer is turned away."""
+        return self._seen_by_arrivals(INDEX >= self._room if self._room.is_finite else S.false)
+
+    @question
+    def wait_probability(self) -> Expr:
+        """The probability that an arriving customer is admitted and has to wait."""
+        waits = INDEX >= self._servers if self._servers.is_finite else S.false
+        return self._seen_by_arrivals(And(waits, INDEX < self._room))
+
+    @question
+    def min_servers(self) -> Expr:
+        """The fewest servers that would keep the queue stable, whatever number it has."""
+        if self._line.highest is not S.Infinity:
+            note("The number of customers is bounded, so the queue is stable with one server.")
+            return S.One
+        return self._shown(floor(tidy(self._arrival / self._service)) + 1)
+
+    def _seen_by_arrivals(self, event: Boolean) -> Expr:
+        """Arrivals see each state in proportion to π(n) times the rate of arrival in it."""
+        outside = self._offered / self._arrival
+        return self._mean(Piecewise((outside, event), (0, True)), per=outside)
+
+    def _law(self, rates: Rates) -> Law:
+        try:
+            return super()._law(rates)
+        except Unstable:
+            arrival, capacity = map(self._shown, (self._arrival, self._servers * self._service))
+            raise Unstable(
+                f"The queue is not stable: customers arrive at rate {arrival} and are served at "
+                f"rate {capacity} at most, so it grows without bound and has no long-run "
+                f"averages. It needs at least {self.min_servers()} servers, or a finite room."
+            ) from None
 
     @cached_property
     def _size_names(self) -> set[str]:
@@ -97,8 +171,29 @@ class Queue(BirthDeath):
         """The number of servers at work."""
         return Min(INDEX, self._servers) if self._servers.is_finite else INDEX
 
+    @property
+    def _waiting(self) -> Expr:
+        return Max(INDEX - self._servers, 0) if self._servers.is_finite else S.Zero
+
     def _overview(self) -> list[str]:
-        return ["stationary", "L", "Lq", "W", "Wq"]
+        is_endless, has_servers = self._line.highest is S.Infinity, self._servers.is_finite
+        waits = has_servers and self._servers != self._line.highest
+        if is_endless and self.stability() is False:
+            return ["stability", "stationary", "min_servers"]
+        suits = {
+            "stability": is_endless and has_servers,
+            "stationary": (self._line.size or 0) <= 50,
+            "L": True,
+            "Lq": waits,
+            "W": True,
+            "Wq": waits,
+            "throughput": not is_endless,
+            "utilization": has_servers,
+            "blocking": self._room.is_finite,
+            "wait_probability": waits,
+            "average_reward": self._rewards is not None,
+        }
+        return [name for name, suited in suits.items() if suited]
 
     def _summary(self) -> str:
         sizes = [self._servers, self._room, self._sources]

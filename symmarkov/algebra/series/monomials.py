@@ -1,0 +1,122 @@
+"""One term as a textbook writes it: (λ/μ)ⁿ⁺¹ for λ·λⁿ/(μ·μⁿ), and binomial coefficients."""
+
+from itertools import combinations_with_replacement
+
+from sympy import Expr, Mul, Product, S, binomial, factorial, ordered
+
+from symmarkov.algebra.series.terms import INDEX, Monomial, is_plain, linear_parts, product_of
+from symmarkov.algebra.tidy import Signs, factors, tidy
+
+_Powers = dict[Expr, Expr]
+
+
+def written_term(coefficient: Expr, monomial: Monomial, signs: Signs | None) -> Expr:
+    """The coefficient's factors go into the factorials and the powers that they extend."""
+    if not monomial:
+        return tidy(coefficient, signs)
+    constant, parts = factors(coefficient)
+    spare: _Powers = {S.One: constant, **dict(parts)}  # the constant is kept under the key 1
+    powers = {base: dict(monomial)[base] for base in ordered(dict(monomial))}
+    for base in [
+        base for base in powers if isinstance(base, factorial) and powers[base].is_Integer
+    ]:
+        _extend_factorial(base, powers, spare)
+    _pair_factorials(powers, spare)
+    groups = _by_exponent(powers)
+    joined = [_extended_power(bases, exponent, spare, signs) for exponent, bases in groups.items()]
+    rest = tidy(spare.pop(S.One) * product_of(spare.items()), signs)
+    return Mul(rest, *joined, product_of(powers.items()))
+
+
+def with_binomials(monomial: Monomial, signs: Signs | None) -> Expr:
+    """∏(αk + β)/m!, for k = 1..m, is a binomial coefficient whose top need not be whole."""
+    powers, result = dict(monomial), S.One
+    for base, power in monomial:
+        if not (isinstance(base, Product) and len(base.limits) == 1 and signs):
+            continue
+        variable, first, length = base.limits[0]
+        line = (
+            None
+            if base.function.has(INDEX)
+            else linear_parts(base.function.xreplace({variable: INDEX}))
+        )
+        if line and first == 1 and powers.get(factorial(length)) == -power:
+            slope, root = line
+            if direction := signs.sign(slope):
+                top = length - root if direction > 0 else root - 1
+                result *= ((direction * slope) ** length * binomial(top, length)) ** power
+                del powers[base], powers[factorial(length)]
+    return result * product_of(powers.items())
+
+
+def _take(spare: _Powers, factor: Expr, power: Expr) -> bool:
+    """Divide the spare factors by factor^power, if they hold it."""
+    for part, sign in ((factor, 1), (-factor, -1)):
+        if part != 1 and spare.get(part, 0) / power >= 1:
+            spare[part] -= power
+            spare[S.One] *= S(sign) ** power
+            return True
+    return False
+
+
+def _extend_factorial(base: factorial, powers: _Powers, spare: _Powers) -> None:
+    power, argument = powers.pop(base), base.args[0]
+    while _take(spare, argument + 1, power):
+        argument += 1
+    while argument not in powers and _take(spare, argument, -power):
+        argument -= 1
+    powers[factorial(argument)] = powers.get(factorial(argument), S.Zero) + power
+
+
+def _pair_factorials(powers: _Powers, spare: _Powers) -> None:
+    """(a + b)!/(a! b!) is a binomial coefficient."""
+    found = [base for base in powers if isinstance(base, factorial) and powers[base].is_Integer]
+    for one, other in combinations_with_replacement(found, 2):
+        parts = sorted((one.args[0], other.args[0]), key=lambda part: part.count_ops())
+        whole = factorial(sum(parts))
+        while powers[one] * powers[other] > (1 if one == other else 0):
+            side = -1 if powers[one] > 0 else 1
+            if whole.is_Integer and side > 0:
+                spare[S.One] /= whole
+            elif powers.get(whole, 0) * side > 0:
+                powers[whole] -= side
+            else:
+                break
+            powers[one] += side
+            powers[other] += side
+            choice = binomial(sum(parts), parts[0])
+            powers[choice] = powers.get(choice, S.Zero) + side
+
+
+def _by_exponent(powers: _Powers) -> dict[Expr, _Powers]:
+    """Take out the powers with symbolic exponents, grouped by exponent up to a whole multiple."""
+    groups: dict[Expr, _Powers] = {}
+    for base, exponent in list(powers.items()):
+        if is_plain(base) and not exponent.is_Number:
+            multiple, common = exponent.as_content_primitive()
+            multiple, common = (multiple, common) if multiple.is_Integer else (S.One, exponent)
+            if common.is_nonpositive or (
+                common.could_extract_minus_sign() and not common.is_positive
+            ):
+                multiple, common = -multiple, -common
+            groups.setdefault(common, {})[base] = multiple
+            del powers[base]
+    return groups
+
+
+def _extended_power(bases: _Powers, exponent: Expr, spare: _Powers, signs: Signs | None) -> Expr:
+    if all(multiple < 0 for multiple in bases.values()) and not all(b.is_Number for b in bases):
+        bases, exponent = {base: -multiple for base, multiple in bases.items()}, -exponent
+    number = product_of((base, multiple) for base, multiple in bases.items() if base.is_Number)
+    symbolic = {base: multiple for base, multiple in bases.items() if not base.is_Number}
+    if not exponent.is_integer:
+        return tidy(product_of(bases.items()), signs) ** exponent.factor()
+    for side in (1, -1):
+        while symbolic and all(spare.get(b, 0) / (side * m) >= 1 for b, m in symbolic.items()):
+            spare.update({base: spare[base] - side * m for base, m in symbolic.items()})
+            spare[S.One] /= number**side
+            exponent += side
+        if not symbolic and abs(number) != 1 and abs(spare[S.One]) == abs(number) ** side:
+            spare[S.One] /= number**side
+            exponent += side
+    return tidy(product_of(bases.items()), signs) ** exponent

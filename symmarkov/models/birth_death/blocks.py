@@ -1,0 +1,121 @@
+"""The communicating classes of a birth–death process, read off from where its rates are 0."""
+
+from enum import Enum
+from functools import lru_cache
+from itertools import groupby
+from typing import NamedTuple
+
+from sympy import Expr, S
+
+from symmarkov.algebra.series.convergence import converges
+from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, overlaid, shifted
+from symmarkov.algebra.series.products import running_products
+from symmarkov.algebra.series.terms import FEW
+from symmarkov.algebra.tidy import tidy
+from symmarkov.models.birth_death.line import Rates
+
+
+class Block(NamedTuple):
+    """A run of states: one class if it is `mixing`, and else each state a class of its own.
+
+    `down` says that its first state has a death rate, and `up` that its last has a birth rate.
+    """
+
+    first: Expr
+    last: Expr
+    down: bool
+    up: bool
+    mixing: bool
+
+    @property
+    def is_endless(self) -> bool:
+        return self.last is S.Infinity
+
+    @property
+    def is_closed(self) -> bool:
+        return not self.down and (not self.up or (self.mixing and self.is_endless))
+
+
+class Recurrence(Enum):
+    POSITIVE = "positive"
+    NULL = "null"
+    TRANSIENT = "transient"
+
+
+@lru_cache(maxsize=64)
+def blocks_of(rates: Rates) -> list[Block]:
+    moves = overlaid(lambda *both: both, _nonzero(rates.deaths), _nonzero(rates.births), rates.case)
+    result: list[Block] = []
+    for first, last, (down, up) in moves:
+        block = Block(first, last, down, up, mixing=down and up)
+        if not block.mixing and rates.case.is_below(last, first):
+            continue
+        if result and result[-1].up and block.down:
+            result += _linked(result.pop(), block)
+        elif not (down or up) and (last - first).is_Integer and last - first < FEW:
+            result += [block._replace(first=n, last=n) for n in _states(first, last)]
+        else:
+            result.append(block)
+    return result
+
+
+def _states(first: Expr, last: Expr) -> list[Expr]:
+    return [first + i for i in range(last - first + 1)]
+
+
+def _nonzero(pieces: Pieces) -> list[Piece]:
+    runs = ((moves, list(run)) for moves, run in groupby(pieces, lambda piece: piece.value != 0))
+    return [Piece(run[0].first, run[-1].last, moves) for moves, run in runs]
+
+
+def _linked(left: Block, right: Block) -> list[Block]:
+    """The two states where the blocks touch lead to each other."""
+    first = left.first if left.mixing else left.last
+    last = right.last if right.mixing else right.first
+    before = [left._replace(last=first - 1)] if first != left.first else []
+    after = [right._replace(first=last + 1)] if last != right.last else []
+    return [*before, Block(first, last, left.down, right.up, mixing=True), *after]
+
+
+def cut_ratios(rates: Rates, block: Block) -> list[Piece]:
+    """n ↦ birth(n − 1)/death(n), for each state of a class after its first."""
+    if block.first == block.last:
+        return []
+    births = shifted(clipped(rates.births, block.first, block.last - 1, rates.case), 1)
+    deaths = clipped(rates.deaths, block.first + 1, block.last, rates.case)
+    return overlaid(lambda birth, death: tidy(birth / death), births, deaths, rates.case)
+
+
+@lru_cache(maxsize=64)
+def weights_of(rates: Rates, block: Block) -> list[Piece]:
+    """The solution of w(n − 1)·birth(n − 1) = w(n)·death(n) that starts from 1."""
+    return running_products(cut_ratios(rates, block), block.first, rates.case)
+
+
+@lru_cache(maxsize=64)
+def resistances_of(rates: Rates, block: Block) -> list[Piece]:
+    """γ(n) = ∏ death(k)/birth(k) over the class's states up to n that have both.
+
+    A hitting probability changes from n to n + 1 by a multiple of γ(n).
+    """
+    first, last = block.first + int(not block.down), block.last - int(not block.up)
+    births, deaths = (clipped(p, first, last, rates.case) for p in (rates.births, rates.deaths))
+    ratios = overlaid(lambda birth, death: tidy(death / birth), births, deaths, rates.case)
+    return running_products(ratios, first - 1, rates.case)
+
+
+def escapes(rates: Rates, block: Block) -> bool:
+    """Whether the process may climb through the block for ever: just when Σ γ(n) is finite."""
+    if not (block.is_endless and block.up):
+        return False
+    return not block.mixing or converges(resistances_of(rates, block)[-1].value, rates.case)
+
+
+def recurrence_of(rates: Rates, block: Block) -> Recurrence:
+    """Finite weights are not enough for positive recurrence, since the process may explode."""
+    if not block.is_closed or escapes(rates, block):
+        return Recurrence.TRANSIENT
+    if block.is_endless and block.mixing:
+        if not converges(weights_of(rates, block)[-1].value, rates.case):
+            return Recurrence.NULL
+    return Recurrence.POSITIVE

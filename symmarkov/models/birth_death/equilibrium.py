@@ -1,0 +1,163 @@
+"""Stationary distributions, from the cut equations π(n − 1)·birth(n − 1) = π(n)·death(n)."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from sympy import Add, Expr, Function, S, Sum
+
+from symmarkov.algebra.series.convergence import Undecided, final_sign
+from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, fused, mapped, overlaid
+from symmarkov.algebra.series.products import has_ratio
+from symmarkov.algebra.series.sums import Diverges, closed_sum, weighted_sum
+from symmarkov.algebra.series.terms import INDEX, is_plain
+from symmarkov.algebra.series.writing import written, written_with
+from symmarkov.errors import LimitExceeded, NoAnswer, listed
+from symmarkov.models.birth_death.blocks import (
+    Block,
+    Recurrence,
+    blocks_of,
+    cut_ratios,
+    recurrence_of,
+    weights_of,
+)
+from symmarkov.models.birth_death.line import Rates
+
+# π at the first state of a class, as a name inside formulas.
+FIRST_TERM = Function("pi")
+
+
+class Unstable(NoAnswer):
+    """No class is positive recurrent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """The stationary distribution of one closed class. Formulas may call its first term `name`."""
+
+    rates: Rates
+    block: Block
+    # False where it could not be decided that the weights have a finite sum.
+    is_proved: bool = True
+
+    @cached_property
+    def weights(self) -> Pieces:
+        weights = weights_of(self.rates, self.block)
+        self._confirm(weights)
+        return weights
+
+    @cached_property
+    def total(self) -> Expr:
+        return Add(*(closed_sum(piece, self.rates.case) for piece in self.weights))
+
+    @property
+    def name(self) -> Expr:
+        return FIRST_TERM(self.block.first)
+
+    @cached_property
+    def first_term(self) -> Expr:
+        return written(1 / self.total, self.rates.case.assumptions)
+
+    @property
+    def is_long(self) -> bool:
+        """Whether formulas are better off with a name for the first term."""
+        return self.total.has(Sum) or (len(self.weights) > 1 and not is_plain(self.total))
+
+    def probabilities(self, *, named: bool = True) -> list[Piece]:
+        """In every state of the process, outside the class too."""
+        scale = self.name if named and self.is_long else 1 / self.total
+        inside = mapped(lambda weight: weight * scale, self.weights)
+        return self.rates.padded(inside, S.Zero)
+
+    def sum_of(self, values: Pieces) -> Expr:
+        """Σ weight(n)·value(n), which may be infinite."""
+        case = self.rates.case
+        inside = clipped(values, self.block.first, self.block.last, case)
+        try:
+            return weighted_sum(self.weights, inside, case)
+        except Diverges:
+            if side := final_sign(inside[-1].value, case):
+                return side * S.Infinity
+            raise NoAnswer("The mean does not exist: its series does not converge.") from None
+
+    def mean(self, values: Pieces, *, named: bool = True) -> Expr:
+        top, known = self.sum_of(values), self.rates.case.assumptions
+        if top.is_infinite:
+            return top
+        if named and self.is_long:
+            return written_with(self.name, top, self.total, known)
+        return written(top / self.total, known)
+
+    def quotient(self, values: Pieces, per: Pieces) -> Expr:
+        """The mean of `values` over the mean of `per`."""
+        top, bottom = (self.mean(v) if self.is_long else self.sum_of(v) for v in (values, per))
+        return written(top / bottom, self.rates.case.assumptions)
+
+    def _confirm(self, weights: Pieces) -> None:
+        """Each formula, as it will be written, must satisfy its cut equation."""
+        case, ratios = self.rates.case, cut_ratios(self.rates, self.block)
+        later = clipped(weights, self.block.first + 1, self.block.last, case) if ratios else []
+        for first, last, (weight, ratio) in overlaid(lambda *pair: pair, later, ratios, case):
+            is_formula = weight.has(INDEX) and not case.proves_at_most(last, first)
+            if is_formula and not has_ratio(written(weight, case.assumptions), ratio):
+                raise LimitExceeded("the formula for these rates could not be confirmed.")
+
+
+@lru_cache(maxsize=64)
+def laws_of(rates: Rates) -> list[Law]:
+    """One for each positive recurrent class."""
+    laws = []
+    for block in blocks_of(rates):
+        if block.is_closed and not block.mixing and block.first != block.last:
+            raise NoAnswer(
+                f"Each of the states {span(block)} is absorbing, so the long run depends on the "
+                "start. Ask for hitting_probability."
+            )
+        try:
+            if block.is_closed and recurrence_of(rates, block) is Recurrence.POSITIVE:
+                laws.append(Law(rates, block))
+        except Undecided:
+            laws.append(Law(rates, block, is_proved=False))
+    if not laws:
+        raise Unstable(f"There is no stationary distribution: {_why_unstable(rates)}.")
+    return laws
+
+
+def only_law(rates: Rates) -> Law:
+    laws = laws_of(rates)
+    if len(laws) > 1:
+        raise NoAnswer(
+            f"The stationary distribution is not unique: there are {len(laws)} closed classes, "
+            f"{listed('{' + span(law.block) + '}' for law in laws)}. Ask for "
+            "stationary_distributions, or for hitting_probability."
+        )
+    return laws[0]
+
+
+def _why_unstable(rates: Rates) -> str:
+    if recurrence_of(rates, blocks_of(rates)[-1]) is Recurrence.NULL:
+        return (
+            "the process is null recurrent. It keeps coming back, but after an infinite mean time"
+        )
+    return "the process is transient. Births outweigh deaths, so it drifts off to infinity"
+
+
+def span(block: Block) -> str:
+    return str(block.first) if block.first == block.last else f"{block.first}..{block.last}"
+
+
+def return_times(rates: Rates, *, continuous: bool) -> list[Piece]:
+    """1/π(n) in discrete time, and 1/(π(n)·exit rate) in continuous time; else infinite."""
+    result: list[Piece] = []
+    for block in blocks_of(rates):
+        times = [Piece(block.first, block.last, S.Infinity)]
+        if block.is_closed and not block.mixing:
+            times = times if continuous else [Piece(block.first, block.last, S.One)]
+        elif block.is_closed and recurrence_of(rates, block) is Recurrence.POSITIVE:
+            law = Law(rates, block)
+            total = 1 / law.name if law.is_long else law.total
+            times = mapped(lambda weight, total=total: total / weight, law.weights)
+            if continuous:
+                exits = clipped(rates.exits, block.first, block.last, rates.case)
+                times = overlaid(lambda time, rate: time / rate, times, exits, rates.case)
+        result += times
+    return fused(result)

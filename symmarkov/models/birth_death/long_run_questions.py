@@ -1,0 +1,187 @@
+"""The questions on the long run of a birth–death process."""
+
+from collections.abc import Callable
+from functools import reduce
+from operator import add
+
+from sympy import Add, Expr, Lt, Piecewise, S, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.algebra.products import dot
+from symmarkov.algebra.series.pieces import (
+    Piece,
+    Pieces,
+    fused,
+    mapped,
+    overlaid,
+    resolved,
+    term_in_case,
+)
+from symmarkov.algebra.series.terms import INDEX, agree
+from symmarkov.algebra.series.writing import shortest, written
+from symmarkov.algebra.tidy import tidy
+from symmarkov.errors import NoAnswer
+from symmarkov.models.birth_death import passage
+from symmarkov.models.birth_death.answering import ByState
+from symmarkov.models.birth_death.blocks import blocks_of, escapes
+from symmarkov.models.birth_death.equilibrium import Law, laws_of, only_law, return_times
+from symmarkov.models.birth_death.hitting_questions import HittingQuestions
+from symmarkov.models.birth_death.line import Rates
+from symmarkov.models.model import question
+from symmarkov.models.remarks import note, require
+from symmarkov.models.values import LabelledMatrix, Listing
+
+# With symbols in the rates, a mean over more states than this is shorter as a closed form.
+_MOST_LISTED = 12
+
+
+class LongRunQuestions(HittingQuestions):
+    @question
+    def stationary(self) -> ByState:
+        """The stationary distribution. Its index may be a number or a formula: `["n"]`, `["M"]`."""
+        return self._sequence(
+            lambda rates: self._law(rates).probabilities(),
+            on_chain=lambda: self._chain.stationary(),
+        )
+
+    @question
+    def stationary_distributions(self) -> Listing:
+        """One for each closed class that is positive recurrent."""
+        if self._is_plain_chain():
+            return self._finite("stationary_distributions").stationary_distributions()
+
+        def law(position: int) -> Callable[[Rates], Pieces]:
+            def probabilities(rates: Rates) -> Pieces:
+                if len(laws_of(rates)) != count:
+                    raise NoAnswer("The classes are different here.")
+                return laws_of(rates)[position].probabilities()
+
+            return probabilities
+
+        count = len(self._outcomes(laws_of)[0][0].value)
+        return Listing(self._sequence(law(position)) for position in range(count))
+
+    @question
+    def long_run(self) -> LabelledMatrix:
+        """From each state, the long-run fraction of time in each state, for a numeric size."""
+        return self._finite("long_run", "Or ask for stationary or hitting_probability.").long_run()
+
+    @question
+    def return_time(self) -> ByState:
+        """The mean time between two visits to each state (continuous: between two entries)."""
+        return self._sequence(
+            lambda rates: return_times(rates, continuous=self._continuous),
+            on_chain=lambda: self._chain.return_time(),
+        )
+
+    @question
+    def mean(self) -> Expr:
+        """The mean of the stationary state."""
+        return self._mean(INDEX)
+
+    @question
+    def variance(self) -> Expr:
+        """The variance of the stationary state."""
+        if self._sums_directly(self._everywhere(INDEX)):
+            return tidy(self._mean(INDEX**2) - self.mean() ** 2, self._assumptions)
+
+        def variance(rates: Rates) -> Expr:
+            mean, square = (self._law(rates).mean(rates.constant(INDEX**k)) for k in (1, 2))
+            if square is S.Infinity:
+                return square
+            return shortest([written(square - mean**2, rates.case.assumptions), square - mean**2])
+
+        return self._value(variance)
+
+    @question
+    def average_reward(self) -> Expr:
+        """The long-run reward per step or per unit of time; from `initial` where that matters."""
+        if self._chain_keys.keys() - {"population"} or self._sums_directly(self._state_rewards()):
+            return self._finite("average_reward").average_reward()
+
+        def gain(rates: Rates) -> Expr:
+            if escapes(rates, blocks_of(rates)[-1]) and laws_of(rates):
+                raise NoAnswer("The process may drift off to infinity, so it has no one average.")
+            rewards = resolved(self._state_rewards(), rates.case)
+            if len(laws_of(rates)) == 1:
+                return self._law(rates).mean(rewards)
+            gains = [law.mean(rewards, named=False) for law in laws_of(rates)]
+            if all(agree(gains[0], other) for other in gains[1:]):
+                return gains[0]
+            parts = (share * g for share, g in zip(self._shares(rates), gains, strict=True))
+            return written(Add(*parts), rates.case.assumptions)
+
+        return self._value(gain)
+
+    def _limit(self) -> ByState:
+        """distribution(oo)."""
+
+        def limit(rates: Rates) -> Pieces:
+            laws = laws_of(rates)
+            if any(self._is_periodic(rates, law.block) for law in laws):
+                raise NoAnswer("There is no limit: the chain has period 2. Ask for stationary.")
+            if escapes(rates, blocks_of(rates)[-1]):
+                note("The probability that is missing from the limit drifts off to infinity.")
+            elif sum(block.is_closed for block in blocks_of(rates)) == 1:
+                return self._law(rates).probabilities()
+            parts = (
+                mapped(share.__mul__, law.probabilities(named=False))
+                for share, law in zip(self._shares(rates), laws, strict=True)
+            )
+            return fused(reduce(lambda a, b: overlaid(add, a, b, rates.case), parts))
+
+        def on_chain() -> ByState:
+            return self._chain.distribution(S.Infinity)
+
+        return self._sequence(limit, tuple(self._initial or ()), on_chain)
+
+    def _shares(self, rates: Rates) -> list[Expr]:
+        """The probability of ending in each positive recurrent class, from `initial`."""
+        case, shares = rates.case, []
+        for law in laws_of(rates):
+            chances = passage.hitting_problem(rates, (law.block.first,), ()).solution()
+            starts = ((case.known(state), case.known(p)) for state, p in self._start().items())
+            shares.append(Add(*(p * term_in_case(chances, state, case) for state, p in starts)))
+        return shares
+
+    def _law(self, rates: Rates) -> Law:
+        law = only_law(rates)
+        if not law.is_proved:
+            require(Lt(self._shown(written(law.total)), S.Infinity, evaluate=False))
+            note("Whether the series converges could not be decided for these rates.")
+        return law
+
+    def _everywhere(self, formula: Expr) -> Pieces:
+        return [Piece(self._line.lowest, self._line.highest, formula)]
+
+    def _sums_directly(self, values: Pieces) -> bool:
+        """Whether a mean is better found state by state than as a closed form."""
+        line = self._line
+        if not self._is_plain_chain(sequences=values):
+            return False
+        is_listed = max(map(len, (line.birth, line.death, values))) > _MOST_LISTED
+        return is_listed or line.size <= _MOST_LISTED or not self.symbols
+
+    def _mean(self, formula: Expr, per: Expr = S.One) -> Expr:
+        """The stationary mean of a formula in the index, over that of `per`."""
+        values, divisors = self._everywhere(formula), self._everywhere(per)
+        if self._sums_directly([*values, *divisors]):
+            top = self._listed_mean(values)
+            return top if per == 1 else tidy(top / self._listed_mean(divisors), self._assumptions)
+
+        def mean(rates: Rates) -> Expr:
+            law, top = self._law(rates), resolved(values, rates.case)
+            return law.mean(top) if per == 1 else law.quotient(top, resolved(divisors, rates.case))
+
+        return self._value(mean)
+
+    def _listed_mean(self, values: Pieces) -> Expr:
+        shares = self._finite("mean").stationary().values()
+        return dot(shares, self._listed(lambda case: resolved(values, case)))
+
+    def _stationary_mean(self, formula: Expr, state: Symbol | None = None) -> Expr:
+        """Of a formula in `state`, which is `_state` unless another is given."""
+        return self._mean(self._inner(S(formula).xreplace({state or self._state: INDEX})))
+
+    def _stationary_probability(self, condition: Boolean, state: Symbol | None = None) -> Expr:
+        return self._stationary_mean(Piecewise((1, condition), (0, True)), state)

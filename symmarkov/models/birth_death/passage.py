@@ -1,0 +1,246 @@
+"""First-step equations on a line: birth(n)·[v(n + 1) − v(n)] + death(n)·[v(n − 1) − v(n)] = −r(n).
+
+With r = 0 they give hitting probabilities, with r = 1 mean times, and otherwise total rewards. They
+are of first order in the differences v(n + 1) − v(n), so a product and two sums solve them. That
+is done class by class, since a class needs only the values in the states just outside it.
+"""
+
+from dataclasses import dataclass, field, replace
+from operator import mul, truediv
+
+from sympy import Expr, Product, S, Sum, harmonic
+
+from symmarkov.algebra.series.convergence import final_sign
+from symmarkov.algebra.series.pieces import (
+    Piece,
+    Pieces,
+    clipped,
+    fused,
+    mapped,
+    overlaid,
+    shifted,
+    with_value,
+)
+from symmarkov.algebra.series.sums import Diverges, closed_sum, running_sums, tail_sums
+from symmarkov.algebra.series.terms import INDEX, agree, at, collected
+from symmarkov.errors import LimitExceeded, NoAnswer
+from symmarkov.models.birth_death.blocks import (
+    Block,
+    Recurrence,
+    blocks_of,
+    escapes,
+    recurrence_of,
+    resistances_of,
+    weights_of,
+)
+from symmarkov.models.birth_death.line import Rates
+
+
+@dataclass(frozen=True, eq=False)
+class FirstStep:
+    """`reward` is earned while the process runs, and `payoff` in the state where it stops."""
+
+    rates: Rates
+    reward: Pieces
+    payoff: Pieces
+    escape: Expr  # the value of drifting off to infinity
+    _solved: dict[int, Pieces] = field(default_factory=dict, init=False)
+
+    def solution(self) -> list[Piece]:
+        blocks = range(len(blocks_of(self.rates)))
+        return fused(piece for i in blocks for piece in self._on_block(i))
+
+    def _on_block(self, i: int) -> Pieces:
+        if i not in self._solved:
+            block = blocks_of(self.rates)[i]
+            try:
+                self._solved[i] = self._values(i, block)
+            except Diverges:
+                side = final_sign(self._within(self.reward, block)[-1].value, self.rates.case)
+                self._solved[i] = [Piece(block.first, block.last, _infinity({side}))]
+        return self._solved[i]
+
+    def _values(self, i: int, block: Block) -> Pieces:
+        below = at(self._on_block(i - 1)[-1].value, block.first - 1) if block.down else None
+        above = self.escape if block.is_endless and escapes(self.rates, block) else None
+        if block.up and not block.is_endless:
+            above = at(self._on_block(i + 1)[0].value, block.last + 1)
+        ends = [end for end in (below, above) if end is not None]
+        if infinite := {1 if end > 0 else -1 for end in ends if end.is_infinite}:
+            return [Piece(block.first, block.last, _infinity(infinite))]
+        if not ends:
+            return self._for_ever(block)
+        if len(set(ends)) == 1 and _is_zero(self._within(self.reward, block)):
+            return [Piece(block.first, block.last, ends[0])]
+        if len(ends) == 2:
+            values = self._between(block, below, above)
+        else:
+            own = self._going_up(block) if below is None else self._going_down(block)
+            values = mapped(lambda value: collected(value + ends[0]), own)
+        self._confirm(values, block)
+        return values
+
+    def _for_ever(self, block: Block) -> Pieces:
+        """In a closed class, any reward at all adds up without end."""
+        reward = self._within(self.reward, block)
+        if _is_zero(reward):
+            return self._within(self.payoff, block)
+        if block.mixing:
+            sides = {side for piece in reward for side in self._sides(piece)}
+            return [Piece(block.first, block.last, _infinity(sides - {0}))]
+        endless = [p._replace(value=p.value and _infinity(self._sides(p))) for p in reward]
+        return overlaid(
+            lambda a, b: a + b, endless, self._within(self.payoff, block), self.rates.case
+        )
+
+    def _sides(self, piece: Piece) -> set[int]:
+        ends = [piece.first <= INDEX, piece.last is S.Infinity or INDEX <= piece.last]
+        return set(self.rates.case.assumptions.given(*ends).signs(piece.value))
+
+    def _going_up(self, block: Block) -> Pieces:
+        """The step from n to n + 1 earns Σ_{k ≤ n} r(k) w(k) / (birth(n) w(n))."""
+        return tail_sums(self.step_rewards(block, upwards=True), self.rates.case)
+
+    def _going_down(self, block: Block) -> Pieces:
+        """The step from n to n − 1 earns Σ_{k ≥ n} r(k) w(k) / (death(n) w(n))."""
+        return running_sums(self.step_rewards(block, upwards=False), self.rates.case)
+
+    def step_rewards(self, block: Block, *, upwards: bool) -> Pieces:
+        """What is earned from each state until the next one towards the block's only exit."""
+        case, earned = self.rates.case, self._within(self.reward, block)
+        rate = self._within(self.rates.births if upwards else self.rates.deaths, block)
+        if block.mixing:
+            weights = weights_of(self.rates, block)
+            sums = (running_sums if upwards else tail_sums)(
+                overlaid(mul, earned, weights, case), case
+            )
+            earned = overlaid(truediv, sums, weights, case)
+        return fused(mapped(collected, overlaid(truediv, earned, rate, case)))
+
+    def _between(self, block: Block, below: Expr, above: Expr) -> Pieces:
+        """By Green's function: with S(n) = Σ_{k < n} γ(k) and u = r/(birth·γ), the reward is
+
+        [(S(end) − S(n))·Σ_{k ≤ n} S(k) u(k) + S(n)·Σ_{k > n} (S(end) − S(k)) u(k)] / S(end).
+        """
+        case, resistances = self.rates.case, resistances_of(self.rates, block)
+        whole = sum(closed_sum(piece, case) for piece in resistances)
+        scale = self._within(shifted(running_sums(resistances, case), 1), block)
+        top = mapped(lambda s: s * (above - below), scale)
+        if not _is_zero(reward := self._within(self.reward, block)):
+            flows = overlaid(
+                mul, self._within(resistances, block), self._within(self.rates.births, block), case
+            )
+            parts = overlaid(
+                lambda *pair: pair, scale, overlaid(truediv, reward, flows, case), case
+            )
+            early = running_sums(mapped(lambda su: su[0] * su[1], parts), case)
+            late = tail_sums(mapped(lambda su: (whole - su[0]) * su[1], parts), case)
+            # The second sum starts at n, so the term for k = n is taken away once.
+            top = [
+                Piece(
+                    first, last, s * (above - below) + (whole - s) * (a.value - s * u) + s * b.value
+                )
+                for (first, last, (s, u)), a, b in zip(parts, early, late, strict=True)
+            ]
+        return mapped(lambda value: below + collected(value) / whole, top)
+
+    def _within(self, pieces: Pieces, block: Block) -> list[Piece]:
+        return clipped(pieces, block.first, block.last, self.rates.case)
+
+    def _confirm(self, values: Pieces, block: Block) -> None:
+        """Each closed formula must satisfy the first-step equation."""
+        case = self.rates.case
+        moves = [Piece(first, last, rates) for first, last, *rates in self.rates.segments]
+        data = self._within(overlaid(lambda *pair: pair, moves, self.reward, case), block)
+        for first, last, (v, ((birth, death), r)) in overlaid(
+            lambda *pair: pair, values, data, case
+        ):
+            if not (case.proves_at_most(last, first + 1) or v.has(Sum, Product, harmonic)):
+                inflow = birth * at(v, INDEX + 1) + death * at(v, INDEX - 1) + r
+                if not agree(inflow, (birth + death) * v):
+                    raise LimitExceeded("the formula for these rates could not be confirmed.")
+
+
+def _is_zero(pieces: Pieces) -> bool:
+    return all(piece.value == 0 for piece in pieces)
+
+
+def _infinity(sides: set[int]) -> Expr:
+    if sides not in ({1}, {-1}):
+        raise NoAnswer(
+            "The total goes on for ever with rewards of either sign, so it has no mean. "
+            "Ask for average_reward, or settle the signs with `assume`."
+        )
+    return min(sides) * S.Infinity
+
+
+def hitting_problem(rates: Rates, targets: tuple[Expr, ...], avoid: tuple[Expr, ...]) -> FirstStep:
+    """The probability of being in `targets` before `avoid`. A target of oo means drifting off."""
+    payoff = nothing = rates.constant(S.Zero)
+    for state in _finite(targets):
+        payoff = with_value(payoff, rates.case.known(state), S.One, rates.case)
+    stopped = rates.stopped_at(_finite(targets + avoid))
+    return FirstStep(stopped, nothing, payoff, S.One if S.Infinity in targets else S.Zero)
+
+
+def reward_problem(rates: Rates, targets: tuple[Expr, ...], reward: Pieces) -> FirstStep:
+    """The mean reward before `targets`, or for ever if they are missed."""
+    for state in _finite(targets):
+        reward = with_value(reward, rates.case.known(state), S.Zero, rates.case)
+    return FirstStep(rates.stopped_at(_finite(targets)), reward, rates.constant(S.Zero), S.Zero)
+
+
+def time_problem(rates: Rates, targets: tuple[Expr, ...]) -> FirstStep:
+    """The mean time to `targets`, or with none to the recurrent states."""
+    clock = [
+        Piece(
+            b.first,
+            b.last,
+            S(int(bool(targets) or recurrence_of(rates, b) is Recurrence.TRANSIENT)),
+        )
+        for b in blocks_of(rates)
+    ]
+    problem = reward_problem(rates, targets, fused(clock))
+    return problem if S.Infinity in targets else replace(problem, escape=S.Infinity)
+
+
+def time_variances(problem: FirstStep, *, continuous: bool) -> list[Piece]:
+    """The second moment is the reward at rate 2m, or 2m − 1 in steps, where m is the mean."""
+    case, means = problem.rates.case, problem.solution()
+
+    def reward(mean: Expr, clock: Expr) -> Expr:
+        return clock * (S.One if mean is S.Infinity else 2 * mean - int(not continuous))
+
+    squares = replace(problem, reward=overlaid(reward, means, problem.reward, case)).solution()
+    return fused(overlaid(lambda s, m: s if s is S.Infinity else s - m**2, squares, means, case))
+
+
+def leaving_rates(rates: Rates) -> list[Piece]:
+    """From each state, the rate of the moves after which the process never comes back.
+
+    Within a class it is birth(n)·γ(n) over the sum of γ from n to an exit, for each exit.
+    """
+    case, result = rates.case, []
+    for block in blocks_of(rates):
+        own = clipped(rates.exits, block.first, block.last, case)
+        if block.mixing:
+            own = [Piece(block.first, block.last, S.Zero)]
+            if block.up and (not block.is_endless or escapes(rates, block)):
+                own = _leaving_by(rates, block, own, upwards=True)
+            if block.down:
+                own = _leaving_by(rates, block, own, upwards=False)
+        result += own
+    return fused(result)
+
+
+def _leaving_by(rates: Rates, block: Block, so_far: Pieces, *, upwards: bool) -> list[Piece]:
+    case, resistances = rates.case, resistances_of(rates, block)
+    sums = (tail_sums if upwards else running_sums)(resistances, case)
+    shares = shifted(overlaid(truediv, resistances, sums, case), 0 if upwards else 1)
+    moves = rates.births if upwards else rates.deaths
+    inside = (clipped(pieces, block.first, block.last, case) for pieces in (moves, shares))
+    return overlaid(lambda a, b: a + b, so_far, overlaid(mul, *inside, case), case)
+
+
+def _finite(states: tuple[Expr, ...]) -> list[Expr]:
+    return [state for state in states if state is not S.Infinity]
