@@ -167,10 +167,10 @@ def _proved(a: Expr, b: Expr, assumptions: Assumptions, exceptions: list[Boolean
         sp.KroneckerDelta, lambda i, j: sp.Piecewise((1, sp.Eq(i, j)), (0, True))
     )
     branches = assumptions.given(*map(Not, exceptions)).branches(sides)
-    return branches is not None and all(_proved_case(*pair, where) for where, pair in branches)
+    return branches is not None and all(_proved_case(where, *pair) for where, pair in branches)
 
 
-def _proved_case(a: Expr, b: Expr, where: Assumptions) -> bool:
+def _proved_case(where: Assumptions, a: Expr, b: Expr) -> bool:
     if a == b or is_zero(a - b, where):
         return True
     for fact in where.facts:

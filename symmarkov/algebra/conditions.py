@@ -1,6 +1,7 @@
 """Write a condition in its simplest form under some assumptions."""
 
 from collections.abc import Sequence
+from itertools import islice, permutations
 from typing import Protocol
 
 import sympy as sp
@@ -23,6 +24,8 @@ from symmarkov.algebra.roots import quick_factors, real_roots, solution_set
 from symmarkov.errors import LimitExceeded
 
 _OPERATORS = {signs: operator for operator, signs in RELATIONS.items()}
+_WIDER = {sign: (sign | ZERO, NONZERO) for sign in (POSITIVE, NEGATIVE)}
+_MOST_PAIRS = 20
 
 
 class Facts(Protocol):
@@ -62,6 +65,8 @@ def _joined(join: type, parts: Sequence[Boolean], facts: Facts) -> Boolean:
     joined = join(*parts)
     if not isinstance(joined, join):
         return joined
+    if join is Or and (united := _united(joined, facts)) != joined:
+        return united if not isinstance(united, Or) else _joined(Or, united.args, facts)
     kept = list(sp.ordered(joined.args))
     for place in reversed(range(len(kept))):
         symbols = kept[place].free_symbols
@@ -70,6 +75,20 @@ def _joined(join: type, parts: Sequence[Boolean], facts: Facts) -> Boolean:
             open_where = others if join is And else map(Not, others)
             kept[place] = simplest(kept[place], facts.given(*open_where))
     return join(*kept)
+
+
+def _united(either: Or, facts: Facts) -> Boolean:
+    """Join two alternatives if a wider form of one says the same: a < b or a = b is a <= b."""
+    for first, second in islice(permutations(sp.ordered(either.args), 2), _MOST_PAIRS):
+        parts = set(And.make_args(first))
+        for part in sp.ordered(parts & first.atoms(Relational)):
+            others, signs = And(*(parts - {part})), claim_of(part).signs
+            wider = [others] if len(parts) > 1 else []
+            wider += [And(others, relation(part.lhs, s, part.rhs)) for s in _WIDER.get(signs, ())]
+            for whole in wider:
+                if facts.given(second).decide(whole) and facts.given(whole).decide(first | second):
+                    return Or(*(set(either.args) - {first, second}), simplest(whole, facts))
+    return either
 
 
 def _by_factors(expr: Expr, wanted: Signs, facts: Facts) -> Boolean:
@@ -114,7 +133,18 @@ def _written(expr: Expr, wanted: Signs, facts: Facts) -> Boolean:
     minus = plus - expr
     if expr.has(sp.exp) and None not in (logs := (_logarithm(plus), _logarithm(minus))):
         return simplest(relation(logs[0], wanted, logs[1]), facts)
+    surds = sp.Add(*(term for term in expr.args if _square_roots(term)))
+    for left in (plus, surds) if surds != 0 else ():
+        squares = sp.expand(left**2 - (left - expr) ** 2)
+        fewer = len(_square_roots(squares)) < len(_square_roots(expr))
+        if fewer and (side := facts.signs(2 * left - expr)) in (POSITIVE, NEGATIVE):
+            return simplest(relation(squares, product_signs([side, wanted])), facts)
     return _facing(plus, wanted, minus)
+
+
+def _square_roots(expr: Expr) -> set[Expr]:
+    """What stands under a square root, numbers aside."""
+    return {p.base for p in expr.atoms(sp.Pow) if (2 * p.exp).is_odd and not p.is_number}
 
 
 def _logarithm(expr: Expr) -> Expr | None:

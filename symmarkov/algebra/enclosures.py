@@ -8,10 +8,12 @@ from functools import lru_cache, reduce
 from math import prod
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq, fmpq_poly
-from sympy import CRootOf, Expr, Poly, Rational, RootSum, S
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
+from sympy import CRootOf, Expr, Poly, Rational, RootSum, S, Symbol
 
 from symmarkov.algebra.to_sympy import rational
+
+Values = Mapping[Symbol, Rational]
 
 # Bits. Each is tried only when the one before it was not enough.
 _PRECISIONS = (64, 256, 2048, 16384)
@@ -30,6 +32,8 @@ _FUNCTIONS: dict[type, Callable[..., acb]] = {
     sp.sinh: acb.sinh,
     sp.cosh: acb.cosh,
     sp.atan: acb.atan,
+    sp.atan2: lambda y, x: acb(arb.atan2(y.real, x.real)),
+    sp.conjugate: acb.conjugate,
     sp.acos: acb.acos,
     sp.asin: acb.asin,
     sp.gamma: acb.gamma,
@@ -56,22 +60,25 @@ class _Unknown(Exception):
     """The expression holds something that has no ball."""
 
 
-def enclosures(number: Expr, precisions: tuple[int, ...] = _PRECISIONS) -> Iterator[acb]:
-    """Ever smaller balls around a constant; none if it holds a symbol or an unknown function."""
+def enclosures(
+    number: Expr, precisions: tuple[int, ...] = _PRECISIONS, at: Values | None = None
+) -> Iterator[acb]:
+    """Ever smaller balls around the value; none if a symbol has no value or a function no ball."""
     for bits in precisions:
         try:
             with ctx.workprec(bits):
-                ball = _ball(number, {})
+                ball = _ball(number, at or {}, {})
         except _Unknown:
             return
         if ball.is_finite():
             yield ball
 
 
-def bounds(number: Expr, digits: int) -> tuple[Rational, Rational] | None:
+def bounds(number: Expr, digits: int, at: Values | None = None) -> tuple[Rational, Rational] | None:
     """Rationals on either side of a real constant that agree to `digits` significant digits.
 
-    If the constant cannot be told from 0, they agree to that many decimals instead.
+    If the constant cannot be told from 0, they agree to that many decimals instead. `at` gives values
+    to symbols, far more quickly than substituting does.
 
     >>> low, high = bounds(sp.sqrt(2), 10)
     >>> low**2 < 2 < high**2, high - low < Rational(1, 10**10)
@@ -80,7 +87,7 @@ def bounds(number: Expr, digits: int) -> tuple[Rational, Rational] | None:
     if number.is_Rational:
         return number, number
     found = None
-    for ball in enclosures(number, tuple(bits + 4 * digits for bits in _PRECISIONS[:3])):
+    for ball in enclosures(number, tuple(bits + 4 * digits for bits in _PRECISIONS[:3]), at):
         if not ball.imag.contains(0) or (ends := real_ends(ball)) is None:
             return None
         low, high = (rational(end.p, end.q) for end in ends)
@@ -105,44 +112,69 @@ def flint_polynomial(polynomial: Poly) -> fmpq_poly:
     return fmpq_poly([fmpq(c.p, c.q) for c in reversed(polynomial.all_coeffs())])
 
 
-def _ball(number: Expr, known: dict[Expr, acb]) -> acb:
+def _ball(number: Expr, at: Values, known: dict[Expr, acb]) -> acb:
+    number = at.get(number, number)
     if number.is_Rational:
         return acb(fmpq(number.p, number.q))
     if number not in known:
-        if isinstance(number, CRootOf):
+        if function := _FUNCTIONS.get(type(number)):
+            known[number] = function(*(_ball(part, at, known) for part in number.args))
+        elif isinstance(number, CRootOf):
             known[number] = _root(number, ctx.prec)
         elif isinstance(number, RootSum):
-            known[number] = _root_sum(number, known)
-        elif function := _FUNCTIONS.get(type(number)):
-            known[number] = function(*(_ball(part, known) for part in number.args))
+            known[number] = _root_sum(number, at, known)
         else:
-            raise _Unknown
+            known[number] = _ball(_case(number, at), at, known)
     return known[number]
+
+
+def _case(number: Expr, at: Values) -> Expr:
+    """The formula that applies at the point, for what is defined by cases."""
+    if isinstance(number, sp.KroneckerDelta) and (value := number.xreplace(at)).is_Rational:
+        return value
+    for value, condition in number.args if isinstance(number, sp.Piecewise) else ():
+        if (truth := condition.xreplace(at)) is S.true:
+            return value
+        if truth is not S.false:
+            break
+    raise _Unknown
+
+
+@lru_cache(maxsize=256)
+def _roots(polynomial: Poly, bits: int) -> list[acb]:
+    """Each root as often as it occurs, the real ones first if the coefficients are rational."""
+    coefficients = polynomial.all_coeffs()
+    if all(c.is_Rational for c in coefficients):
+        roots = flint_polynomial(polynomial).complex_roots()
+        return [ball for ball, count in roots for _ in range(count)]
+    try:
+        with ctx.workprec(2 * bits):
+            balls = acb_poly([_ball(c, {}, {}) for c in reversed(coefficients)])
+            return balls.roots(tol=arb(2) ** -bits, maxprec=8 * bits)
+    except ValueError:  # A multiple root cannot be isolated from inexact coefficients.
+        raise _Unknown from None
 
 
 @lru_cache(maxsize=256)
 def _root(root: CRootOf, bits: int) -> acb:
-    balls = [ball for ball, _ in flint_polynomial(root.poly).complex_roots()]
+    balls = _roots(root.poly, bits)
     real = [ball for ball in balls if ball.imag.is_zero()]
     if root.index < len(real):
         return real[root.index]
     # Only sympy knows how it numbers the complex roots, so ask it roughly where this one is.
     for digits in (2, 6, 20):
         error = Rational(1, 10**digits)
-        near = _ball(root.eval_rational(error, error), {})
+        near = _ball(root.eval_rational(error, error), {}, {})
         box = near + acb(arb(0, fmpq(1, error.q)), arb(0, fmpq(1, error.q)))
         if len(close := [ball for ball in balls if ball.overlaps(box)]) == 1:
             return close[0]
     raise _Unknown
 
 
-def _root_sum(total: RootSum, known: Mapping[Expr, acb]) -> acb:
-    if not all(c.is_Rational for c in total.poly.all_coeffs()):
-        raise _Unknown
-    (variable,) = total.fun.variables
+def _root_sum(total: RootSum, at: Values, known: Mapping[Expr, acb]) -> acb:
+    (variable,), polynomial = total.fun.variables, total.poly
+    if polynomial.free_symbols - {polynomial.gen}:
+        polynomial = Poly([c.xreplace(at) for c in polynomial.all_coeffs()], polynomial.gen)
     outer = {key: ball for key, ball in known.items() if not key.has(variable)}
-    terms = (
-        count * _ball(total.fun.expr, {**outer, variable: root})
-        for root, count in flint_polynomial(total.poly).complex_roots()
-    )
-    return sum(terms, acb(0))
+    roots = _roots(polynomial, ctx.prec)
+    return sum((_ball(total.fun.expr, at, {**outer, variable: root}) for root in roots), acb(0))

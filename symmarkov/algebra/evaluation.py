@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean, BooleanFunction
 from symmarkov import limits
 from symmarkov.algebra.constants import constant_signs
 from symmarkov.algebra.inequalities.claims import claim_of
+from symmarkov.algebra.root_sums import SumOverRoots
 from symmarkov.errors import LimitExceeded
 
 Values = Mapping[Symbol, Expr]
@@ -131,16 +132,23 @@ class _Evaluator:
     def _root_sum(self, expr: sp.RootSum, point: Values) -> Expr:
         (root,) = expr.fun.variables
         outer = {symbol: v for symbol, v in point.items() if symbol not in (root, expr.poly.gen)}
-        polynomial = sp.Poly(self.value(expr.poly.as_expr(), outer), expr.poly.gen)
+        polynomial = self.value(expr.poly.as_expr(root), outer)
         term = self.value(expr.fun.expr, outer)
-        if term.is_rational_function(root):
-            return _trace(term, root, polynomial)
-        return sp.RootSum(polynomial, sp.Lambda(root, term))
+        total = SumOverRoots(polynomial, sp.Lambda(root, term), root)
+        if isinstance(total, SumOverRoots) and total.free_symbols and _is_short(term, root):
+            return _trace(term, root, total.poly)
+        return total
+
+
+def _is_short(term: Expr, root: Symbol) -> bool:
+    """Whether the term is a rational function that is quick to multiply out among symbols."""
+    exponents = (power.exp for power in term.atoms(sp.Pow) if power.base.has(root))
+    return bool(term.is_rational_function(root)) and all(abs(e) <= 40 for e in exponents)
 
 
 def _trace(term: Expr, root: Symbol, polynomial: sp.Poly) -> Expr:
     """The sum of a rational function r over the roots of f: the top coefficient of r·f' mod f."""
-    f = polynomial.replace(polynomial.gen, root).to_field().monic()
+    f = sp.Poly(polynomial.as_expr(root), root).to_field().monic()
     top, bottom = (sp.Poly(part, root) for part in sp.fraction(sp.together(term)))
     if bottom.gcd(f).degree() > 0:
         raise _Undefined

@@ -49,6 +49,9 @@ def _function(function: type, parts: list[Expr], assumptions: Assumptions) -> Ex
         return sp.Add(sp.log(rest), *(count * sp.log(factor) for factor, count in positive))
     if function is sp.atan:
         return -I * sp.log((1 + I * parts[0]) / sp.sqrt(1 + parts[0] ** 2))
+    if function is sp.atan2:
+        y, x = parts
+        return -I * sp.log((x + I * y) / sp.sqrt(x**2 + y**2))
     if function is sp.acos:
         return -I * sp.log(parts[0] + I * sp.sqrt(1 - parts[0] ** 2))
     return function(*parts)

@@ -25,7 +25,7 @@ _ROOT_SYMBOL = Symbol("x")
 
 
 def real_roots(expr: Expr, symbol: Symbol, within: Set = S.Reals) -> list[Expr]:
-    """The distinct zeros in rising order: rationals, square roots, and else `CRootOf`s.
+    """The distinct zeros in rising order: rationals, simple radicals, and else `CRootOf`s.
 
     >>> from sympy.abc import x
     >>> real_roots((2 * x - 1) * (x**2 - 2) / (x - 3), x, Interval(0, sp.oo))
@@ -108,15 +108,36 @@ def solution_set(condition: Boolean, symbol: Symbol) -> Set:
     return sp.Union(*parts)
 
 
+def as_root(number: Expr) -> Expr | None:
+    """A real algebraic constant in the one form that `real_roots` gives it."""
+    if (polynomial := minimal_polynomial(number)) is None:
+        return None
+    roots = isolate([polynomial])
+    for low, high in _ends(number):
+        roots = [root for root in roots if root.low <= high and low <= root.high]
+        if len(roots) == 1:
+            return written_root(roots[0])
+    return None
+
+
 def simplest_form(number: Expr) -> Expr:
-    """A real algebraic constant as a rational, a square root or one `CRootOf`, if shorter."""
-    forms = [tidy(number), number]
-    if not forms[0].is_Rational and (polynomial := minimal_polynomial(number)):
-        roots = map(_written, isolate([polynomial]))
-        nearest = [root for root in roots if 0 in constant_signs(root - number)]
-        if len(nearest) == 1 and (number.has(CRootOf) or not nearest[0].has(CRootOf)):
-            forms.insert(0, nearest[0])
-    return min(forms, key=lambda form: len(str(form)))
+    """A real constant as a rational, a simple radical or one `CRootOf`, where that is simpler.
+
+    >>> simplest_form(sp.sqrt(3 + 2 * sp.sqrt(2)))
+    1 + sqrt(2)
+    """
+    tidied = tidy(number)
+    root = None if tidied.is_Rational else as_root(tidied)
+    if root is not None and (number.has(CRootOf) or not root.has(CRootOf)):
+        return root
+    return min(sp.expand_mul(tidied), tidied, number, key=sp.count_ops)
+
+
+def square_root(number: Expr) -> Expr:
+    """The square root, without a root under a root where that can be avoided."""
+    surds = number.atoms(sp.Pow)
+    is_small = number.is_number and 0 < len(surds) <= 3 and not number.has(CRootOf, sp.Function)
+    return sp.sqrtdenest(sp.sqrt(sp.expand_mul(number))) if is_small else sp.sqrt(number)
 
 
 def quick_factors(expr: Expr) -> tuple[Rational, list[tuple[Expr, int]]]:
@@ -149,27 +170,34 @@ def _roots(factor: Expr, symbol: Symbol) -> list[Expr]:
         polynomial = Poly(factor, symbol)
         coefficients = polynomial.all_coeffs()
         if all(c.is_Rational for c in coefficients):
-            return [_written(root) for root in isolate([flint_polynomial(polynomial)])]
+            return [written_root(root) for root in isolate([flint_polynomial(polynomial)])]
         if len(coefficients) == 2:
             return [tidy(-coefficients[1] / coefficients[0])]
         if len(coefficients) == 3:
             a, b, c = coefficients
             discriminant = tidy(b**2 - 4 * a * c)
             sides = {-1: (), 0: (0,), 1: (-1, 1)}[order(discriminant, S.Zero)]
-            return [tidy((side * sp.sqrt(discriminant) - b) / (2 * a)) for side in sides]
+            return [tidy((side * square_root(discriminant) - b) / (2 * a)) for side in sides]
         if norm := eliminate_algebraic(factor, symbol):
-            roots = map(_written, isolate([norm]))
+            roots = map(written_root, isolate([norm]))
             return [root for root in roots if sign_at(factor, symbol, root) == 0]
     raise LimitExceeded(f"The roots of {quoted(factor)} in {symbol} cannot be found exactly.")
 
 
-def _written(root: Root) -> Expr:
+def written_root(root: Root) -> Expr:
+    """An isolated root as a sympy number."""
     coefficients = [int(c) for c in reversed(_primitive(root.polynomial))]
     if len(coefficients) == 2:
         return _rational(root.low)
     if len(coefficients) == 3:
         a, b, c = coefficients
         return (-b + (2 * root.index - 1) * sp.sqrt(b**2 - 4 * a * c)) / sp.Integer(2 * a)
+    degree = len(coefficients) - 1
+    centre = fmpq(-coefficients[1], degree * coefficients[0])
+    constant, *middle, leading = root.polynomial(fmpq_poly([centre, 1])).coeffs()
+    if not any(middle):
+        side = 2 * root.index - 1 if degree % 2 == 0 else 1 if constant * leading < 0 else -1
+        return _rational(centre) + side * sp.root(_rational(abs(constant / leading)), degree)
     # The polynomial is irreducible, so sympy need not factor it and isolate its roots again.
     return CRootOf._new(Poly(coefficients, _ROOT_SYMBOL), root.index)
 

@@ -6,7 +6,7 @@ looks for a point where the opposite holds, and has a fixed allowance of work.
 A point where an expression has no value, such as a pole, counts neither for nor against a claim.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 
@@ -18,7 +18,7 @@ from sympy.logic.boolalg import Boolean
 from symmarkov.algebra.conditions import relation, simplest
 from symmarkov.algebra.constants import constant_signs
 from symmarkov.algebra.inequalities.claims import Claim, cases_of, claim_of
-from symmarkov.algebra.inequalities.lemmas import fragile_powers, is_real
+from symmarkov.algebra.inequalities.lemmas import fragile_powers, is_real, needs_lemmas
 from symmarkov.algebra.inequalities.regions import Region, linked_groups
 from symmarkov.algebra.inequalities.systems import (
     ANY,
@@ -166,6 +166,10 @@ class Assumptions:
         groups = {id(g): g for s in sp.ordered(set(symbols)) if (g := self._groups.get(s))}
         return self._with_facts(fact for group in groups.values() for fact in group)
 
+    def keeping(self, wanted: Callable[[Boolean], bool]) -> "Assumptions":
+        """Just the facts that pass a test. Each symbol keeps its own range."""
+        return self._with_facts(filter(wanted, self.facts))
+
     def branches(self, expr: Basic) -> list[tuple["Assumptions", Basic]] | None:
         """An expression case by case, each with its assumptions; None if there are too many."""
         done: list[tuple[Assumptions, Basic]] = []
@@ -199,7 +203,7 @@ class Assumptions:
     @cached_property
     def _rational(self) -> "Assumptions":
         """Without the facts that need lemmas, so that proving a lemma never needs itself."""
-        facts = [fact for fact in self.facts if not _needs_lemmas(fact)]
+        facts = [fact for fact in self.facts if not needs_lemmas(fact)]
         return self if len(facts) == len(self.facts) else self._with_facts(facts)
 
     def _separate(self, symbols: Iterable[Symbol]) -> list[list[Symbol]]:
@@ -280,9 +284,3 @@ class Assumptions:
             if Not(zero := relation(part.base, ZERO)) not in self.facts:
                 return part, [(sp.KroneckerDelta(part.exp, 0), zero), (part, S.true)]
         return None
-
-
-def _needs_lemmas(fact: Boolean) -> bool:
-    return fact.has(sp.Function, sp.Sum, sp.Product, sp.RootSum) or any(
-        not power.exp.is_Integer for power in fact.atoms(sp.Pow)
-    )

@@ -1,7 +1,59 @@
 """The questions that choose the value of a symbol."""
 
-from symmarkov.models.model import Model
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+from sympy import Expr
+
+from symmarkov.errors import InputError
+from symmarkov.models.model import Model, question
+from symmarkov.models.remarks import remembered
+from symmarkov.models.values import Listing, Record
+
+if TYPE_CHECKING:
+    from symmarkov.models.choices import Choice
 
 
 class Optimisable(Model):
     """`maximize`, `minimize` and `solve_for`, for every kind of model."""
+
+    @question
+    def maximize(self, objective: str | Expr, /, *symbols: Any) -> Record:
+        """The `best` value of a scalar question over the symbols, and `at` which values of them.
+
+        `at` is None for a bound that is never reached. A condition among the symbols, such as
+        `"Wq <= 1/10"`, limits them as `assume` does.
+
+        >>> from symmarkov import ContinuousChain
+        >>> machine = ContinuousChain(transitions="up -> down: 1\\n down -> up: mu")
+        >>> machine.maximize("9*stationary[up] - mu", "mu")
+        {'best': 4, 'at': {'mu': 2}}
+        """
+        return self._choice(objective, symbols).optimum(1)
+
+    @question
+    def minimize(self, objective: str | Expr, /, *symbols: Any) -> Record:
+        """As `maximize`, for the least value."""
+        return self._choice(objective, symbols).optimum(-1)
+
+    @question
+    def solve_for(self, equation: Any, symbol: Any, /) -> Listing:
+        """The allowed values of the symbol, in rising order, at which `"Q = value"` holds."""
+        return self._choice(equation, (symbol,), is_equation=True).roots()
+
+    def _rely_on_entries(self) -> None:
+        """Require that the model's probabilities and rates are valid ones."""
+
+    def _choice(self, goal: Any, arguments: tuple[Any, ...], is_equation: bool = False) -> "Choice":
+        flat = [
+            a for item in arguments for a in (item if isinstance(item, list | tuple) else [item])
+        ]
+        if not all(isinstance(item, Hashable) for item in (goal, *flat)):
+            raise InputError("the question and its symbols must each be text or a sympy object.")
+        return self._read_choice(is_equation, goal, *flat)
+
+    @remembered
+    def _read_choice(self, is_equation: bool, goal: Any, *arguments: Any) -> "Choice":
+        from symmarkov.models.choices import read_choice
+
+        return read_choice(self, goal, arguments, is_equation=is_equation)

@@ -35,32 +35,39 @@ def elimination_order(system: System) -> list[int]:
 def generic_solution(system: System, order: list[int], budget: Budget) -> Values | None:
     """A solution, or None if there is none outside the degenerate polynomials."""
     generators = system.polynomials[0].context().gens()
-    remaining = _irreducible(
+    remaining = irreducible(
         [*system.polynomials, *(generators[i] for i in order if system.domains[i] != ANY)]
     )
     levels = []
     for variable in order:
-        own = [p for p in remaining if variable in variables_of(p)]
-        levels.append((variable, own))
-        others = [p for p in remaining if variable not in variables_of(p)]
+        levels.append((variable, [p for p in remaining if variable in variables_of(p)]))
         if variable != order[-1]:
-            leading = [coefficients_in(p, variable)[-1] for p in own]
-            projected = _irreducible([*others, *leading, *_resultants(own, variable, budget)])
-            # What has no zero in the domain cuts no cell, but the domain's own walls stay.
-            remaining = [p for p in projected if len(p) == 1 or 0 in system.evident_signs(p)]
+            remaining = projection(system, remaining, variable, budget)
     return next(_lift(system, levels, {}, budget), None)
+
+
+def projection(
+    system: System, polynomials: list[fmpq_mpoly], variable: int, budget: Budget
+) -> list[fmpq_mpoly]:
+    """Polynomials without `variable`. Between their zeros, its roots neither meet nor vanish."""
+    own = [p for p in polynomials if variable in variables_of(p)]
+    others = [p for p in polynomials if variable not in variables_of(p)]
+    leading = [coefficients_in(p, variable)[-1] for p in own]
+    projected = irreducible([*others, *leading, *_resultants(own, variable, budget)])
+    # What has no zero in the domain cuts no cell, but the domain's own walls stay.
+    return [p for p in projected if len(p) == 1 or 0 in system.evident_signs(p)]
 
 
 def degenerate(system: System, variable: int, budget: Budget) -> list[fmpq_mpoly]:
     """Polynomials without `variable`, one of which is 0 at each solution that is not generic."""
     generators = system.polynomials[0].context().gens()
-    may_vanish = _irreducible(
+    may_vanish = irreducible(
         [factor for c in system.constraints if 0 in c.signs for factor, _ in c.factors]
         + [generators[i] for i in sorted(system.variables) if 0 in system.domains[i]]
     )
     own = [p for p in may_vanish if variable in variables_of(p)]
     others = [p for p in may_vanish if variable not in variables_of(p)]
-    return _irreducible([*others, *_resultants(own, variable, budget)])
+    return irreducible([*others, *_resultants(own, variable, budget)])
 
 
 def _resultants(polynomials: list[fmpq_mpoly], variable: int, budget: Budget) -> list[fmpq_mpoly]:
@@ -74,7 +81,8 @@ def _resultants(polynomials: list[fmpq_mpoly], variable: int, budget: Budget) ->
     return [a.resultant(b, variable) for a, b in pairs]
 
 
-def _irreducible(polynomials: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
+def irreducible(polynomials: Iterable[fmpq_mpoly]) -> list[fmpq_mpoly]:
+    """The distinct irreducible factors of the polynomials."""
     return list({str(f): f for p in polynomials for f, _ in p.factor()[1]}.values())
 
 

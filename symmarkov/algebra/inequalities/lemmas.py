@@ -24,6 +24,7 @@ from symmarkov.algebra.inequalities.systems import (
 )
 
 _ROUNDS = 4
+_DIGITS = 12
 _MOST_PAIRS = 10
 _TAYLOR_DEGREE = 40
 
@@ -46,6 +47,13 @@ def is_real(expr: Expr, prover: Prover) -> bool:
         elif not part.is_real:
             return False
     return True
+
+
+def needs_lemmas(fact: Boolean) -> bool:
+    """Whether it holds more than rational functions of symbols."""
+    return fact.has(sp.Function, sp.Sum, sp.Product, sp.RootSum) or any(
+        not power.exp.is_Integer for power in fact.atoms(sp.Pow)
+    )
 
 
 def fragile_powers(expr: Basic, prover: Prover) -> list[sp.Pow]:
@@ -77,12 +85,10 @@ def lemmas_for(claims: Sequence[Claim], prover: Prover) -> list[Claim]:
 
 
 def _lemmas(g: Expr, prover: Prover, degree: int) -> Iterator[Claim]:
-    if g.is_number:
-        yield from _constant(g)
     if g.is_Pow and g.exp.is_Rational:
         yield Claim(g, prover.signs(g.base) - NEGATIVE)
-    elif g.is_number:
-        return
+    elif g.is_number and (ends := bounds(g, _DIGITS)):
+        yield from (Claim(g - ends[0], NONNEGATIVE), Claim(g - ends[1], NONPOSITIVE))
     elif isinstance(g, sp.exp):
         yield from _exponential(g, prover, degree)
     elif g.is_Pow:
@@ -91,11 +97,6 @@ def _lemmas(g: Expr, prover: Prover, degree: int) -> Iterator[Claim]:
         yield Claim(g, _series_signs(g, prover))
     else:
         yield from _function(g, prover)
-
-
-def _constant(g: Expr) -> Iterator[Claim]:
-    if ends := bounds(g, 12):
-        yield from (Claim(g - ends[0], NONNEGATIVE), Claim(g - ends[1], NONPOSITIVE))
 
 
 def _same_sign(expr: Expr, simpler: Expr, prover: Prover) -> Iterator[Claim]:

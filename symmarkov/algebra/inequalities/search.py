@@ -28,11 +28,13 @@ from symmarkov.algebra.inequalities.systems import (
     coefficients_in,
     power_signs,
     product_signs,
+    weight,
 )
 
 _LUCKY_TRIES = 4
-# The cost of any step, in terms. It also keeps the recursion well inside Python's limit.
+# The cost of any step, in terms.
 _STEP = 150
+# Well inside Python's limit on recursion.
 _DEPTH = 60
 
 
@@ -158,6 +160,7 @@ class Search:
                 value, scale = value * top + coefficient * scale, scale * bottom
             self._budget.spend(len(product) * len(value) ** int(power) // 4)
             product *= value**power
+        self._budget.spend(weight(product))
         return Constraint.on(product, constraint.signs)
 
     def _solve_up_to_scale(self, system: System, unit: int, depth: int) -> Point | None:
@@ -199,11 +202,12 @@ def _linear_pivot(system: System) -> tuple[Constraint, int] | None:
         linear, key=lambda c: (c.signs != ZERO, c.signs == NONZERO, len(c.variables), len(c.alone))
     )
 
-    def cost(variable: int) -> tuple[int, bool, int]:
+    def cost(variable: int) -> tuple[int, int, bool, int]:
         b, a = map(system.evident_signs, coefficients_in(constraint.alone, variable))
         beyond = product_signs([a, system.domains[variable]])
         cases = len(a) * len(b) * len(system.domains[variable])
-        return cases, not beyond <= constraint.signs, variable
+        degree = max(polynomial.degrees()[variable] for polynomial in system.polynomials)
+        return cases, degree, not beyond <= constraint.signs, variable
 
     return constraint, min(
         (i for i, d in enumerate(constraint.alone.degrees()) if d == 1), key=cost

@@ -26,7 +26,7 @@ class Undecided(Exception):
 class Budget:
     """Bounds the work on one question. It counts terms, not time, so answers are repeatable."""
 
-    def __init__(self, terms: int = 150_000) -> None:
+    def __init__(self, terms: int = 80_000) -> None:
         self._left = terms
 
     def spend(self, terms: int) -> None:
@@ -69,6 +69,12 @@ def can_factor(polynomial: fmpq_mpoly) -> bool:
     """Whether factoring is sure to be quick."""
     terms = len(polynomial)
     return terms <= 1 or (terms <= _MOST_TERMS and polynomial.total_degree() <= _HIGHEST_DEGREE)
+
+
+def weight(polynomial: fmpq_mpoly) -> int:
+    """The rough cost of factoring, in terms: long coefficients and high degrees count extra."""
+    bits = polynomial.leading_coefficient().height_bits() if polynomial else 0
+    return len(polynomial) * (1 + bits // 64 + int(polynomial.total_degree()) // 8)
 
 
 def coefficients_in(polynomial: fmpq_mpoly, variable: int) -> list[fmpq_mpoly]:

@@ -1,0 +1,162 @@
+"""Reasoning with parameters: treat them as numbers, and split where the answer depends on them.
+
+A method that meets an open comparison raises `Open`. `by_cases` then runs it again for each
+outcome, so no method needs branches of its own.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from itertools import count
+from typing import Any, Generic, TypeVar
+
+import sympy as sp
+from sympy import And, Expr, Not, Or, S, Symbol
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.algebra.conditions import relation
+from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.evaluation import value_at
+from symmarkov.algebra.inequalities.claims import claim_of
+from symmarkov.algebra.inequalities.systems import NEGATIVE, NONZERO, POSITIVE, ZERO
+from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.tidy import tidy
+from symmarkov.errors import LimitExceeded, listed, quoted
+
+Result = TypeVar("Result")
+Values = Mapping[Symbol, Expr]
+
+_MOST_SPLITS = 24
+
+
+class Open(Exception):
+    """What to do next depends on a condition that the parameters may or may not meet."""
+
+    def __init__(self, condition: Boolean) -> None:
+        self.condition = condition
+
+
+@dataclass(frozen=True)
+class Case(Generic[Result]):
+    """A result, and the condition on the parameters under which it is the result."""
+
+    condition: Boolean
+    result: Result
+
+
+def by_cases(method: Callable[[Assumptions], Result], known: Assumptions) -> list[Case[Result]]:
+    """The method's results over all that is `known`, each distinct result once."""
+    runs = count()
+
+    def explore(where: Assumptions) -> list[Case[Result]]:
+        try:
+            return [Case(S.true, method(where))]
+        except Open as split:
+            condition = split.condition
+        if next(runs) > _MOST_SPLITS:
+            names = listed(sorted(map(str, condition.free_symbols)))
+            raise LimitExceeded(f"There are too many cases of {names} to go through.")
+        sides = (condition, Not(condition))
+        cases = [
+            Case(And(side, case.condition), case.result)
+            for side in sides
+            for case in explore(where.given(side))
+        ]
+        return _merged(cases, where)
+
+    return explore(known)
+
+
+def _merged(cases: list[Case[Result]], known: Assumptions) -> list[Case[Result]]:
+    """Join the cases that agree. The result for a = b is often that of a < b, written otherwise."""
+    merged: list[Case[Result]] = []
+    for case in sorted(cases, key=lambda case: case.condition.has(sp.Eq)):
+        where = known.given(case.condition) if case.condition.has(sp.Eq) else None
+        for place, other in enumerate(merged):
+            if other.result == case.result or (where and _agree(other.result, case.result, where)):
+                merged[place] = Case(Or(other.condition, case.condition), other.result)
+                break
+        else:
+            merged.append(case)
+    if len(merged) == 1:
+        return [Case(S.true, merged[0].result)]
+    return [Case(known.reduce(case.condition), case.result) for case in merged]
+
+
+def _agree(a: Any, b: Any, where: Assumptions) -> bool:
+    """Whether two results, which are made of formulas, are proved equal."""
+    if isinstance(a, Expr) and isinstance(b, Expr):
+        return a == b or where.sign(a - b) == 0
+    if is_dataclass(a) and is_dataclass(b):
+        names = (field.name for field in fields(a) if field.compare)
+        return all(_agree(getattr(a, name), getattr(b, name), where) for name in names)
+    if isinstance(a, Mapping):
+        return a.keys() == b.keys() and all(_agree(a[key], b[key], where) for key in a)
+    if isinstance(a, tuple):
+        return len(a) == len(b) and all(_agree(x, y, where) for x, y in zip(a, b, strict=True))
+    return a == b
+
+
+def holds(condition: Boolean, known: Assumptions) -> bool:
+    """Whether the condition holds; `Open` if that depends on the parameters."""
+    reduced = known.reduce(condition)
+    if reduced in (S.true, S.false):
+        return bool(reduced)
+    if isinstance(condition, Relational) and is_zero(claim_of(condition).expr, known):
+        return 0 in claim_of(condition).signs
+    if Not(reduced) in known.facts:
+        return False
+    if not reduced.free_symbols:
+        raise LimitExceeded(f"Whether {quoted(reduced)} could not be decided.")
+    raise Open(reduced)
+
+
+def sign_in(expr: Expr, known: Assumptions) -> int:
+    """The sign of an expression in the parameters; `Open` if it depends on them."""
+    if (sign := known.sign(expr)) is not None:
+        return sign
+    if holds(relation(expr, POSITIVE), known):
+        return 1
+    return -1 if holds(relation(expr, NEGATIVE), known) else 0
+
+
+def order_in(a: Expr, b: Expr, known: Assumptions) -> int:
+    """-1, 0 or 1 as `a` is below, at or above `b`. Either may be infinite."""
+    if a == b:
+        return 0
+    if a in (sp.oo, -sp.oo) or b in (sp.oo, -sp.oo):
+        return 1 if a is S.Infinity or b is S.NegativeInfinity else -1
+    return sign_in(a - b, known)
+
+
+def value_in(expr: Expr, point: Values, known: Assumptions) -> Expr | None:
+    """The value at a point that is given in the parameters, or None at a pole."""
+    value = value_at(expr, point)
+    if value is None or not value.free_symbols:
+        return value
+    divisors = (p.base for p in sp.ordered(value.atoms(sp.Pow)) if p.exp.is_negative)
+    free = (divisor for divisor in divisors if divisor.free_symbols <= value.free_symbols)
+    return value if all(holds(relation(d, NONZERO), known) for d in free) else None
+
+
+def put(condition: Boolean, point: Values) -> Boolean:
+    """The condition at a point. A comparison fails where one of its sides has no value."""
+    if isinstance(condition, Relational):
+        expr, signs = claim_of(condition)
+        value = value_at(expr, point)
+        return S.false if value is None or tidy(value) is S.NaN else relation(value, signs)
+    if not condition.args:
+        return condition
+    return condition.func(*(put(part, point) for part in condition.args))
+
+
+def all_hold(conditions: Iterable[Boolean], point: Values, known: Assumptions) -> bool:
+    """Whether the point meets every condition. One that fails outright saves any split."""
+    here = [put(condition, point) for condition in conditions]
+    if any(known.decide(condition) is False for condition in here):
+        return False
+    return all(holds(condition, known) for condition in here)
+
+
+def is_zero_in(expr: Expr, known: Assumptions) -> bool:
+    return holds(relation(expr, ZERO), known)

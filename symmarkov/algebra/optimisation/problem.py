@@ -1,0 +1,110 @@
+"""An optimisation problem, its answer, and the evidence that worked steps are written from."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import sympy as sp
+from sympy import Expr, Symbol
+from sympy.logic.boolalg import Boolean
+
+from symmarkov.algebra.conditions import relation
+from symmarkov.algebra.inequalities.systems import ANY, NONNEGATIVE
+from symmarkov.algebra.optimisation.cases import holds, order_in
+from symmarkov.algebra.roots import simplest_form
+from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.tidy import tidy
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Make `sense * objective` as large as the region allows; `sense` is 1 or -1."""
+
+    objective: Expr
+    variables: tuple[Symbol, ...]
+    region: Assumptions
+    sense: int
+
+
+class Stretch(NamedTuple):
+    """An open interval on which the objective rises (1), falls (-1) or is constant (0)."""
+
+    low: Expr
+    high: Expr
+    direction: int
+
+
+@dataclass(frozen=True)
+class Survey:
+    """How the objective varies with one variable, and the choice that follows."""
+
+    objective: Expr
+    variable: Symbol
+    slope: Expr
+    stretches: tuple[Stretch, ...]
+    choice: Expr
+
+
+@dataclass(frozen=True)
+class Shortlist:
+    """The points that were compared. `rest` is where it is proved that none is better."""
+
+    variables: tuple[Symbol, ...]
+    rows: tuple[tuple[Mapping[Symbol, Expr], Expr], ...]
+    rest: Boolean | None = None
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best value, which is `reached` at `point`, or else only approached towards it."""
+
+    best: Expr
+    point: Mapping[Symbol, Expr]
+    reached: bool = True
+    tied: bool = field(default=False, compare=False)
+    evidence: tuple[Survey | Shortlist, ...] = field(default=(), compare=False)
+
+
+def best_of(candidates: Iterable[Optimum | None], sense: int, known: Assumptions) -> Optimum | None:
+    """The best candidate. Of equals it is the first, but a value that is reached comes first."""
+    leader = None
+    for other in sorted(filter(None, candidates), key=lambda candidate: not candidate.reached):
+        if leader is None or _beats(other.best, leader.best, sense, known):
+            leader = other
+        elif other.reached and other.point != leader.point and _same(other, leader, known):
+            leader = Optimum(leader.best, leader.point, True, True, leader.evidence)
+    return leader
+
+
+def _beats(a: Expr, b: Expr, sense: int, known: Assumptions) -> bool:
+    if a.is_infinite or b.is_infinite:
+        return order_in(a, b, known) == sense
+    return not holds(relation(sense * (b - a), NONNEGATIVE), known)
+
+
+def _same(a: Optimum, b: Optimum, known: Assumptions) -> bool:
+    return a.best == b.best or known.sign(a.best - b.best) == 0
+
+
+def limits_on(variables: Iterable[Symbol], region: Assumptions) -> list[Boolean]:
+    """The facts of the region, with the variables' own ranges spelt out."""
+    bare = region.keeping(lambda _: False)
+    ranges = [relation(x, signs) for x in variables if (signs := bare.signs(x)) != ANY]
+    return [*ranges, *region.facts]
+
+
+def neat(value: Expr, known: Assumptions) -> Expr:
+    """The shortest of the forms of a result."""
+    if value.is_Atom:
+        return value
+    value = value.replace(sp.exp, _as_power)
+    if value.is_number:
+        return simplest_form(value)
+    tidied = tidy(value, known)
+    return min(sp.expand_mul(tidied), tidied, key=sp.count_ops)
+
+
+def _as_power(exponent: Expr) -> Expr:
+    """exp(a·log(b)) is b^a."""
+    logs = [factor for factor in sp.Mul.make_args(exponent) if isinstance(factor, sp.log)]
+    return logs[0].args[0] ** (exponent / logs[0]) if len(logs) == 1 else sp.exp(exponent)
