@@ -10,4 +10,7 @@ INPUT_DIGITS = 100_000
 ANSWER_DIGITS = 200_000_000
 # Of a symbol in a polynomial that has to be multiplied out.
 DEGREE = 10_000
+# Of one simulated run that is kept, and of the states that a run may climb through without end.
+PATH_LENGTH = 1_000_000
+SIMULATED_STATES = 100_000
 SECONDS = 300

@@ -1,11 +1,11 @@
 """Keys that give a value for each state: `initial`, `population`, `rewards` and `costs`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from sympy import Expr, Rational, S
+from sympy import Expr, MatrixBase, Rational, S
 
 from symmarkov.algebra.equality import is_zero
 from symmarkov.algebra.products import total
@@ -15,6 +15,7 @@ from symmarkov.models.remarks import note
 from symmarkov.notation.expressions import split_top_level
 from symmarkov.notation.labels import States, label_text, unquoted
 from symmarkov.notation.rounding import rounding_errors, simplest_fractions
+from symmarkov.notation.tables import read_table
 from symmarkov.notation.tables.cells import is_rest
 
 
@@ -25,7 +26,7 @@ def read_by_state(value: Any, states: States, parameters: Parameters) -> list[Ex
 
 def read_distribution(value: Any, states: States, parameters: Parameters) -> list[Expr]:
     """One state for certain, or probabilities by state, which are completed as a row's are."""
-    is_one_label = not isinstance(value, Iterable) or (
+    is_one_label = not isinstance(value, Iterable | MatrixBase) or (
         isinstance(value, str) and not re.search(r"[,;=:\[\s]", value.strip())
     )
     if is_one_label or value in states:
@@ -60,7 +61,7 @@ def _unrounded(cells: Mapping[int, Any], values: list[Expr]) -> list[Expr]:
 
 def _cells(value: Any, states: States, parameters: Parameters) -> dict[int, Any]:
     if isinstance(value, str):
-        value = _from_text(value, parameters.scope.decimal_comma)
+        value = _from_text(value, len(states), parameters.scope.decimal_comma)
     elif hasattr(value, "to_dict"):  # a pandas Series
         value = value.to_dict()
     elif 1 in getattr(value, "shape", ()):  # a row or a column of sympy or numpy
@@ -96,17 +97,17 @@ def _values(cells: Mapping[int, Any], states: States, parameters: Parameters) ->
     return values
 
 
-def _from_text(text: str, decimal_comma: bool) -> list[str] | dict[str, str]:
-    """`0.2, 0.8`, `[0.2 0.8]` or `A = 0.2, B = 0.8`."""
-    text = text.strip()
-    if text[:1] + text[-1:] in ("[]", "{}", "()") and len(split_top_level(text)) == 1:
-        text = text[1:-1].strip()
-    if ";" in text:
-        parts = split_top_level(text, ";")
-    elif decimal_comma or re.fullmatch(r"\d+,\d+(\s+\d+(,\d+)?)+", text) or "," not in text:
-        parts = re.split(r",\s+" if re.search(r"[=:]|,\s", text) else r"\s+", text)
-    else:
-        parts = split_top_level(text)
+def _from_text(text: str, size: int, decimal_comma: bool) -> list[Any] | dict[Hashable, Any]:
+    """`A = 0.2, B = 0.8`, or a row or a column in any notation of a matrix."""
+    parts = split_top_level(
+        text.strip().removeprefix("{").removesuffix("}"), ";" if ";" in text else ","
+    )
     pairs = [re.fullmatch(r"(.+)[=:](.+)", part) for part in parts]
-    table = {unquoted(pair[1]): pair[2] for pair in pairs if pair}
-    return table if len(table) == len(parts) else parts
+    if pairs and all(pairs):
+        return {unquoted(pair[1]): pair[2] for pair in pairs if pair}
+    table = read_table(text, shape=(1, size), decimal_comma=decimal_comma)
+    if table.width == 1:
+        table = table.transposed()
+    cells = [cell for row in table.dense() for cell in row]
+    is_labelled = table.column_labels is not None and len(table.rows) == 1
+    return dict(zip(table.column_labels or (), cells, strict=True)) if is_labelled else cells

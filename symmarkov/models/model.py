@@ -1,7 +1,7 @@
 """What every model shares: its description, its symbols, and the marking of its questions."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -11,13 +11,14 @@ from sympy.logic.boolalg import Boolean
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.errors import InputError, NoAnswer, quoted, suggestion
 from symmarkov.models import remarks
-from symmarkov.models.parameters import Parameters, name_of, read_values
+from symmarkov.models.parameters import Parameters, names_in, read_values
 from symmarkov.models.values import Displayed
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 _COMMON_KEYS = ("kind", "title", "assume", "set", "ask", "answers", "decimal_comma")
 _PLAIN = (str, int, float)
+_LONE_E = re.compile(r"\be\b(?!\s*(\^|\*\*))")
 
 
 def question(method: Method) -> Method:
@@ -59,10 +60,12 @@ class Model(Displayed):
         self._check_headings()
         try:
             self._read_with(own, known=())
+            has_symbol_e = "e" in self._parameters.symbols
         except InputError:
-            if not self._has_symbol_e():
+            has_symbol_e = any(map(_LONE_E.search, _texts(self._keys)))
+            if not has_symbol_e:
                 raise
-        if self._has_symbol_e():  # then each e^x read so far was not exp(x)
+        if has_symbol_e:  # then each e^x read so far was not exp(x)
             self._read_with(own, known=("e",))
         self._parameters.seal()
         self._notes += self._notes_on_unused_values()
@@ -162,9 +165,6 @@ class Model(Displayed):
             self._read(self._keys)
         self._notes += said.notes
 
-    def _has_symbol_e(self) -> bool:
-        return hasattr(self, "_parameters") and "e" in self._parameters.symbols
-
     def _check_headings(self) -> None:
         if not isinstance(self._keys.get("title", ""), str):
             raise InputError('title: this must be text in quotes, such as "Two machines".')
@@ -179,11 +179,18 @@ class Model(Displayed):
     def _notes_on_unused_values(self) -> list[str]:
         unused = set(self._parameters.unused_values())
         if unused:
-            for word in re.findall(r"[^\W\d]\w*", " ".join(map(str, [*self.ask, *self.answers]))):
-                unused.discard(name_of(Symbol(word)))
+            unused -= names_in(" ".join(map(str, [*self.ask, *self.answers])))
         return [
             f"{name} is given a value, but the model has no such symbol." for name in sorted(unused)
         ]
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
 
 
 def _copied(value: Any, symbols: set[Symbol]) -> Any:

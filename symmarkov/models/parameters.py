@@ -28,6 +28,11 @@ def name_of(symbol: object) -> str:
         return symbol.name
 
 
+def names_in(text: str) -> set[str]:
+    """Every word of a question that could be a symbol, by canonical name."""
+    return {name_of(Symbol(word)) for word in re.findall(r"[^\W\d]\w*", text)}
+
+
 def read_values(values: object) -> dict[str, Any]:
     """The `set` key by canonical name."""
     if not isinstance(values, Mapping):

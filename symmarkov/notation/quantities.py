@@ -18,7 +18,21 @@ class Label(Symbol):
         return cls(label_text(label))
 
 
-class _Unknown(Expr):
+class _Written(Basic):
+    """Lets sympy's own `str` and `latex` print it, inside an equation or a notebook."""
+
+    def _sympystr(self, printer: object) -> str:
+        from symmarkov.rendering.text_math import text_of
+
+        return text_of(self)
+
+    def _latex(self, printer: object) -> str:
+        from symmarkov.rendering.latex_math import latex_of
+
+        return latex_of(self)
+
+
+class _Unknown(_Written, Expr):
     is_commutative = True
     is_number = False
 
@@ -69,7 +83,7 @@ class Factors(_Unknown):
         return Mul(*(factor.doit(**hints) for factor in self.args))
 
 
-class Equalities(Basic):
+class Equalities(_Written):
     """a = b = c: an equation with its working."""
 
 

@@ -1,9 +1,11 @@
 """The two kinds of finite chain."""
 
 from symmarkov.models.chains.event_questions import ChainEvents
+from symmarkov.models.simulation.course import Course
+from symmarkov.models.simulation.simulating import Simulating
 
 
-class Chain(ChainEvents):
+class Chain(ChainEvents, Simulating):
     """A finite Markov chain. Each family of questions has its own base class and module."""
 
     def _overview(self) -> list[str]:
@@ -25,6 +27,17 @@ class Chain(ChainEvents):
             "average_reward": has_rewards and not absorbed and (one_ending or self._initial),
         }
         return [name for name, suited in suits.items() if suited]
+
+    def _course(self) -> Course:
+        rows, start = self._dynamics.rows, self._start()
+        self._refuse_symbols(*self._formula_entries[0], *start.values())
+        return Course(
+            len(rows),
+            self._continuous,
+            start,
+            moves=lambda i: {j: weight for j, weight in rows[i].items() if j != i},
+            label=self._states.__getitem__,
+        )
 
 
 class DiscreteChain(Chain):

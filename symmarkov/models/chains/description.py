@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 from sympy import Expr, Ge, Gt, ImmutableMatrix, S
 
@@ -30,7 +30,7 @@ class ChainDescription(Optimisable):
         *_REWARD_KEYS,
         *_COST_KEYS,
     )
-    _continuous: ClassVar[bool]
+    _continuous: bool
 
     def __init__(self, matrix: Any = None, states: Any = None, **keys: Any) -> None:
         super().__init__(matrix=matrix, states=states, **keys)
@@ -50,7 +50,8 @@ class ChainDescription(Optimisable):
     def states(self) -> States:
         return self._states
 
-    @cached_property
+    @property
+    @remembered
     def matrix(self) -> ImmutableMatrix:
         """P or Q, in the order of `states`."""
         return self._square(self._dynamics.rows).matrix

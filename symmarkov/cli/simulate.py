@@ -1,0 +1,54 @@
+"""`symmarkov simulate`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from symmarkov.cli import output
+from symmarkov.cli.options import Problem, model_options
+from symmarkov.cli.progress import Progress
+from symmarkov.cli.watchdog import watched
+from symmarkov.errors import InputError
+
+_BY_SUFFIX = {".txt": "text", ".json": "json", ".csv": "csv"}
+
+
+@click.command(short_help="Simulate runs, beside the exact distribution.")
+@click.option("--until", required=True, metavar="T", help="The last step, or the time to stop.")
+@click.option("--runs", type=click.IntRange(1), default=1, metavar="R", help="How many runs.")
+@click.option("--seed", type=click.IntRange(0), metavar="S", help="Repeat a simulation exactly.")
+@click.option(
+    "--method", type=click.Choice(["step", "jump"]), help="Each step, or stays and jumps."
+)
+@click.option("--format", "form", type=click.Choice(list(_BY_SUFFIX.values())))
+@click.option("-o", "--output", "out", metavar="OUT", help="Write to this file.")
+@model_options
+def command(problem: Problem, form: str | None, out: str | None, **settings: Any) -> None:
+    """Simulate the model in FILE from its initial state.
+
+    One run prints its path. Many print where they end, with confidence intervals, beside the
+    exact distribution.
+    """
+    output.check_destination(out, problem.path)
+    form = output.chosen_format(form, out, _BY_SUFFIX, "text")
+    (report,) = watched(_report, problem, form, settings, seconds=problem.timeout)
+    output.write_output(report, out, for_people=form == "text")
+
+
+def _report(problem: Problem, form: str, settings: dict[str, Any]) -> Iterator[Any]:
+    from symmarkov.models.simulation.simulating import Simulating
+    from symmarkov.rendering import Style
+    from symmarkov.rendering.simulations import simulation_report
+
+    model = problem.load()
+    if not isinstance(model, Simulating):
+        raise InputError(
+            "a decision process moves only under a policy. In Python, simulate a policy's chain."
+        )
+    style = Style(digits=problem.digits, decimal_comma=problem.decimal_comma)
+    for item in model._simulating(**settings):
+        is_progress = isinstance(item, float)
+        yield (
+            Progress("simulating", item, 1) if is_progress else simulation_report(item, form, style)
+        )
