@@ -15,11 +15,11 @@ from symmarkov.rendering.tex.pieces import Piece, Typesetter, joined
 from symmarkov.solutions.solution import Solution
 
 # A display leaves room on its frame for the sentence before it.
-_PAGE = Page(width=39, height=15)
-_DIAGRAM = Page(width=39, height=16.5)
+_PAGE = Page(width=39, height=17.5, is_slide=True)
+_SMALLEST_DIAGRAM = 10
 _FRAME_HEIGHT = 21.0  # a little over the 73 mm that \slide allows, as estimates run high
 _ANSWER_HEADING = 2.2
-_MOST_FRAMES = {"working": 30, "answer": 8}
+_MOST_FRAMES = {"working": 50, "answer": 8}
 _LONGEST_TITLE = 120
 _CUT_SHORT = ("The rest is too long for slides. The other formats give all of it.",)
 
@@ -49,7 +49,9 @@ def opening(model: Model, style: Style) -> str:
         "\\author{}\n\\date{}\n\\begin{frame}[plain]\n\\titlepage\n\\end{frame}"
     ]
     pieces = list(setter.pieces(content.body))
-    picture = figure(model, style, _DIAGRAM, enlarged=1.5)
+    room = _FRAME_HEIGHT - 2 - _height(pieces)
+    page = _PAGE._replace(height=room) if room > _SMALLEST_DIAGRAM else _PAGE
+    picture = figure(model, style, page, enlarged=1.3)
     if picture.height:
         pieces.insert(bool(model.title), picture)
     else:
@@ -68,7 +70,7 @@ def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> st
     bodies = [joined(page) for page in working]
     for k, page in enumerate(answer):
         body = _answer_block(page) if working else joined(page)
-        if working and k == 0 and _height(working[-1] + page) <= room:
+        if working and k == 0 and _height(working[-1] + page) <= _FRAME_HEIGHT:
             bodies[-1] += "\n" + body
         else:
             bodies.append(body)

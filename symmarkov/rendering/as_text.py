@@ -199,11 +199,11 @@ def _align_last_parts(rows: list[list[str]], room: int) -> None:
 
 
 def _cut(formula: str, room: float) -> list[str]:
-    """Before each operator outside brackets, and inside those too long for a line."""
+    """Before each term; and in a term too long for a line, before each operator."""
     groups: list[list[str]] = []
     depth = 0
     for piece in _OPERATOR.split(formula):
-        if depth <= 0:
+        if not groups or (depth <= 0 and piece[0] not in "·*"):
             groups.append([])
         groups[-1].append(piece)
         depth += piece.count("(") - piece.count(")")

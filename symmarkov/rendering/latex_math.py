@@ -9,7 +9,6 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Expr
 
-from symmarkov.notation.quantities import Factors
 from symmarkov.rendering.escaping import GREEK_COMMANDS, latex_text, web_text
 from symmarkov.rendering.formulas.printer import Level, Printer, Written, cases_of, names_in
 from symmarkov.rendering.style import Style
@@ -154,13 +153,6 @@ class LatexPrinter(Printer):
 
     def big_operator(self, name: str, below: str, above: str) -> str:
         return self.sign(name) + f"_{{{below}}}" * bool(below) + f"^{{{above}}}" * bool(above)
-
-    def _write_Factors(self, product: Factors) -> Written:
-        """Coefficients are small, which keeps a system of equations on one slide."""
-        written = super()._write_Factors(product)
-        if product.args[0].is_Rational and len(_TALL.findall(written.text)) == 1:
-            return written._replace(text=written.text.replace(r"\frac", r"\tfrac", 1))
-        return written
 
     def _write_binomial(self, binomial: Expr) -> Written:
         top, bottom = (self.unbroken(self(part)) for part in binomial.args)

@@ -83,10 +83,10 @@ class TextPrinter(Printer):
 
     def juxtaposed(self, factors: Sequence[Written]) -> str:
         gaps = [self._gap(left, right) for left, right in pairwise(factors)]
-        if "·" in gaps:  # 2a·b·λ, where 2a·bλ would look like two factors
-            gaps = [
-                gap or "·" * (not f.text.isdecimal()) for f, gap in zip(factors, gaps, strict=False)
-            ]
+        plain = [k for k, factor in enumerate(factors[1:]) if "^" not in factor.text]
+        if any(gaps[k] == "·" for k in plain):  # 2a·b·λ, as 2a·bλ would look like two factors
+            for k in plain:
+                gaps[k] = gaps[k] or "·" * (not factors[k].text.isdecimal())
         return "".join(f.text + gap for f, gap in zip(factors, [*gaps, ""], strict=True))
 
     def _gap(self, left: Written, right: Written) -> str:

@@ -134,6 +134,16 @@ class Table:
     def changed(self, change: Change) -> Self:
         return replace(self, rows=[[_changed(cell, change) for cell in row] for row in self.rows])
 
+    def in_decimals(self) -> Self:
+        """Without the exact values that have a decimal beside them."""
+
+        def shorter(cell: Words) -> Words:
+            if len(cell) != 3 or not isinstance(cell[2], Rounded):
+                return cell
+            return cell[2:] if cell[2].exact else ("≈ ", cell[2])
+
+        return replace(self, rows=[[*map(shorter, row)] for row in self.rows])
+
 
 Block = Paragraph | Equations | Matrix | Table
 
@@ -157,6 +167,8 @@ def entry_name(name: Basic, *labels: Basic) -> Basic:
         name = Applied(name.base, [name.exp])
     if isinstance(name, Applied) and isinstance(name.args[0], Quantity):
         return Applied(entry_name(name.args[0], *labels), *name.args[1:])
+    if isinstance(name, Quantity) and name.subscripts and isinstance(name.subscripts[-1], Label):
+        return Quantity(name.letter, *name.subscripts, *labels)
     if isinstance(name, Quantity) and not name.subscripts:
         return Quantity({"P": "p", "Q": "q", "M": "m"}.get(name.letter, name.letter), *labels)
     return Applied(name, labels) if isinstance(name, Quantity) else Entry(name, *labels)

@@ -9,7 +9,7 @@ from symmarkov.models.values import Vector
 from symmarkov.notation.labels import label_text
 from symmarkov.notation.quantities import Quantity
 from symmarkov.rendering.content.blocks import Block, Equations, Paragraph, Table, Words
-from symmarkov.rendering.content.values import Values
+from symmarkov.rendering.content.values import Values, state_heading
 
 _GAIN, _VALUE = Quantity("g"), Quantity("v")
 _RECURRENCE = {"positive": "positive recurrent", "null": "null recurrent", "transient": "transient"}
@@ -89,7 +89,7 @@ def _distributions(laws: Sequence[Vector], values: Values) -> Block:
 
 
 def _rounds(rounds: Sequence[Vector], values: Values) -> Table:
-    header = [("Round",), *((label_text(state),) for state in rounds[0].states)]
+    header = [("Round",), *map(state_heading, rounds[0].states)]
     rows = [[(str(k),), *map(values.cell, row._entries)] for k, row in enumerate(rounds, 1)]
     return Table(header, rows)
 

@@ -114,7 +114,13 @@ class Values:
             [(label_text(stage),), *(self.cell(row.get(state)) for state in states)]
             for stage, row in vector.items()
         ]
-        return Table([("Stage",), *((label_text(state),) for state in states)], rows)
+        return Table([("Stage",), *map(state_heading, states)], rows)
+
+
+def state_heading(state: Hashable) -> Words:
+    """A column's title. A bare number over numbered rows would not say what it counts."""
+    text = label_text(state)
+    return (f"State {text}" if text.isdecimal() else text,)
 
 
 def without_long_numbers(block: Block) -> list[Block]:

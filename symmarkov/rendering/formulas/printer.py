@@ -190,7 +190,7 @@ class Printer(ABC):
 
     def _write_Add(self, total: sp.Add) -> Written:
         if is_negated_sum(total):  # −(λ + μ)
-            return Written(self.bracketed(self(-total)), negative=True)
+            return self.write(-total)._replace(negative=True)
         if (denominator := common_denominator(total)) > 1:  # (1 + √5)/2
             top = self._sum(terms_of(total * denominator))
             return self.fraction(top, self.write(denominator))

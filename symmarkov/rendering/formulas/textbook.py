@@ -13,7 +13,7 @@ from symmarkov.notation.quantities import Applied, Factors, Primed, Quantity
 
 _GREEK_PLACE = {word: place for place, word in enumerate(GREEK.values(), 1)}
 # A polynomial in one of these is written from its highest power down.
-_UNKNOWNS = ("s", "x", "z")
+_UNKNOWNS = ("r", "s", "u", "w", "x", "z")
 # What stands after a fraction and not on top of it, in this order.
 _TRAILING = (
     (sp.exp,),
@@ -57,11 +57,25 @@ def product_of(term: Expr) -> Product:
             after.append(factor)
         else:
             top.append(factor)
-    if all(factor.is_Integer for factor in top):  # 1/3 · (1/2)ⁿ rather than 1/(3·2ⁿ)
-        for power in [f for f in bottom if f.is_Pow and f.base.is_Integer and f.exp.free_symbols]:
-            bottom.remove(power)
-            after.insert(0, Pow(1 / power.base, power.exp, evaluate=False))
-    return Product(negative, top, bottom, after)
+    return _with_powers_last(Product(negative, top, bottom, after))
+
+
+def _with_powers_last(product: Product) -> Product:
+    """A constant stands apart from what varies: a/(a + b) · rⁿ and 1/3 · (1/2)ⁿ, but ρⁿ/n!."""
+    negative, top, bottom, after = product
+    constants = [factor for factor in top if _factor_key(factor)[0] != _SYMBOLIC_POWER]
+    powers = [factor for factor in top if factor not in constants]
+    if all(factor.is_Integer for factor in top):
+        halves = [f for f in bottom if f.is_Pow and f.base.is_Integer and f.exp.free_symbols]
+        powers = [Pow(1 / power.base, power.exp, evaluate=False) for power in halves]
+        bottom = [factor for factor in bottom if factor not in halves]
+    elif not powers or any(map(_varies, bottom)) or not (constants or Mul(*bottom).is_Integer):
+        return product
+    return Product(negative, constants, bottom, powers + after)
+
+
+def _varies(factor: Expr) -> bool:
+    return factor.has(sp.factorial, sp.Sum) or any(p.exp.free_symbols for p in factor.atoms(Pow))
 
 
 def divides(factor: Basic) -> bool:
@@ -76,13 +90,15 @@ def is_negated_sum(formula: Basic) -> bool:
 
 
 def common_denominator(total: Add) -> Integer:
-    """The number that all the terms of a short polynomial are divided by, or else 1."""
+    """What a short polynomial is best written over: (8 + 21c)/169 and (3 + 2√5)/4, else 1."""
     denominators = {term.as_coeff_Mul(rational=True)[0].q for term in total.args}
-    if len(denominators) > 1 or denominators == {1} or len(total.args) > 6:
+    if (greatest := max(denominators)) == 1 or len(total.args) > 6:
         return S.One
-    factors = (factor for term in total.args for factor in Mul.make_args(term))
+    factors = [factor for term in total.args for factor in Mul.make_args(term)]
+    has_root = any(factor.is_Pow and factor.exp is S.Half for factor in factors)
+    is_shared = all(greatest % q == 0 if has_root else q == greatest for q in denominators)
     is_plain = all(not divides(f) and _factor_key(f)[0] < _SYMBOLIC_POWER for f in factors)
-    return Integer(denominators.pop()) if is_plain else S.One
+    return Integer(greatest) if is_shared and is_plain else S.One
 
 
 def inverse_of(power: Pow) -> Expr:
@@ -160,7 +176,7 @@ def _has_minus(term: Basic) -> bool:
 
 
 def _is_unknown(letter: Expr) -> bool:
-    return letter.is_Symbol and letter.name in _UNKNOWNS and not letter.is_positive
+    return letter.is_Symbol and letter.name in _UNKNOWNS and not letter.is_real
 
 
 def _whole_power(factor: Expr) -> tuple[Expr, int]:
@@ -202,6 +218,8 @@ def _factor_key(factor: Expr) -> tuple[int, tuple[Any, ...], int]:
 
 
 def _rank(base: Expr) -> int:
+    if isinstance(base, Quantity) and base.letter != "pi":
+        return 5
     for place, kinds in enumerate(_TRAILING, _FIRST_TRAILING + 1):
         if isinstance(base, kinds):
             return place
@@ -216,7 +234,7 @@ def _rank(base: Expr) -> int:
         return 2 if base.is_integer else 7 if base.name == "t" else 5
     if base.is_Add and len(base.args) < 9 and base.free_symbols:
         return 3 if all(symbol.is_integer for symbol in base.free_symbols) else 6
-    return 1 if base.is_Pow and base.base.is_Rational else 6
+    return 1 if base is S.Pi or (base.is_Pow and base.base.is_Rational) else 6
 
 
 def _spelling(part: Basic, depth: int = 4) -> tuple[Any, ...]:

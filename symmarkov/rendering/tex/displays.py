@@ -1,17 +1,19 @@
 """Equations and matrices as displayed mathematics, each display small enough for its page."""
 
+import re
 from collections.abc import Iterator, Sequence
 from math import ceil, inf
 from typing import Any, NamedTuple
 
 from sympy import Rational, Symbol
 
-from symmarkov.notation.quantities import Applied, Quantity, Terms
+from symmarkov.notation.quantities import Applied, Factors, Quantity, Terms
 from symmarkov.rendering.content.blocks import Equation, Equations, Matrix
 from symmarkov.rendering.formulas.lines import Line, Ruler, column_runs, filled
 from symmarkov.rendering.tex.fitting import FittingPrinter, cut
 from symmarkov.rendering.tex.measure import measure, width_of
 
+_OTHER_TALL = re.compile(r"\\(?:frac(?!\{\d+\}\{\d+\})|sum|prod|binom|begin)")
 _ROW_GAP = 0.35
 _COLUMN_GAP = 1.0
 _BETWEEN_EQUATIONS = 2.5
@@ -26,6 +28,7 @@ class Page(NamedTuple):
     width: float
     height: float = inf
     on_web: bool = False
+    is_slide: bool = False
 
 
 class Display(NamedTuple):
@@ -48,8 +51,17 @@ def equation_parts(equation: Equation, printer: FittingPrinter) -> list[str]:
 
 def equation_displays(block: Equations, printer: FittingPrinter, page: Page) -> Iterator[Display]:
     rows = [equation_parts(equation, printer) for equation in block.rows]
+    if len(rows) > 1 and not block.entries and any(f.has(Factors) for f in block.formulas()):
+        rows = _with_small_fractions(rows)
     are_values = block.entries or all(map(_is_value, block.rows))
     return aligned_displays(rows, page, side_by_side=are_values or len(rows) > 5)
+
+
+def _with_small_fractions(rows: list[list[str]]) -> list[list[str]]:
+    """A system whose fractions are all numeric coefficients takes half the height that way."""
+    if any(_OTHER_TALL.search(part) for row in rows for part in row):
+        return rows
+    return [[part.replace(r"\frac", r"\tfrac") for part in row] for row in rows]
 
 
 def _is_value(equation: Equation) -> bool:

@@ -1,9 +1,11 @@
 """Blocks as pieces of a LaTeX document, none wider or taller than the page."""
 
+import re
 import textwrap
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import zip_longest
 from math import ceil
+from operator import add
 from typing import Any, NamedTuple
 
 from symmarkov.notation.quantities import Label
@@ -34,6 +36,7 @@ from symmarkov.rendering.tex.measure import measure, width_of
 _LINE = 1.2
 _AROUND_DISPLAY = 0.8
 _BETWEEN_PARAGRAPHS = 0.5
+_WIDEST_BOX = 10
 _PORTION = 250  # characters
 _CELL_PADDING = 1.2
 # Estimates are rough, so from this share of the line TeX itself is asked to check the width.
@@ -113,7 +116,7 @@ class Typesetter:
         text = self.words(paragraph.words)
         if paragraph.number:
             text = rf"\textbf{{{paragraph.number}.}}~{text}"
-        height = self._lines(text, self.page.width) * _LINE + _BETWEEN_PARAGRAPHS
+        height = _line_count(text, self.page.width) * _LINE + _BETWEEN_PARAGRAPHS
         return Piece(text, height, paragraph.leads, True, bool(paragraph.number))
 
     def display(self, display: Display) -> Piece:
@@ -125,40 +128,43 @@ class Typesetter:
 
     def table(self, table: Table) -> Iterator[Piece]:
         """Wide cells are wrapped, and a table that is still too large is split."""
+        grid = self._cells(table)
+        natural = _column_widths(grid)
+        if self.page.is_slide and sum(natural) > self.page.width:
+            grid = self._cells(table.in_decimals())
+            natural = _column_widths(grid)
+        widths = _narrowed(natural, self.page.width)
+        for columns in column_runs(widths, self.page.width / SMALLEST_SCALE):
+            part = [[row[j] for j in columns] for row in grid]
+            yield from self._tabulars(part, [widths[j] for j in columns])
+
+    def _cells(self, table: Table) -> list[list[str]]:
         grid = [[*map(self.words, table.header)]]
         for i, row in enumerate(table.rows):
             first, *more = ([*map(self.words, line)] for line in _in_portions(row))
-            marks = [(i, j) in table.marked for j in range(len(row))]
-            grid += [
-                [rf"\fbox{{{c}}}" if m else c for c, m in zip(first, marks, strict=True)],
-                *more,
-            ]
-        natural = [max(map(_text_width, column)) for column in zip(*grid, strict=True)]
-        widths = _narrowed(natural, self.page.width)
-        padded = [width + _CELL_PADDING for width in widths]
+            first = [_boxed(c) if (i, j) in table.marked else c for j, c in enumerate(first)]
+            grid += [first, *more]
+        return grid
+
+    def _tabulars(self, grid: list[list[str]], widths: list[float]) -> Iterator[Piece]:
+        """As many rows at a time as a page holds, each time under the header."""
 
         def height(row: Sequence[str]) -> float:
-            lines = (self._lines(cell, width) for cell, width in zip(row, widths, strict=True))
-            return max(lines) * _LINE + 0.25
+            rooms = (width - _CELL_PADDING + 0.01 for width in widths)
+            return max(map(_line_count, row, rooms)) * _LINE + 0.25
 
-        for columns in column_runs(padded, self.page.width / SMALLEST_SCALE):
-            layout = "".join(
-                "l" if widths[j] == natural[j] else f"p{{{widths[j]:.1f}em}}" for j in columns
-            )
-            width = sum(padded[j] for j in columns)
-            for rows in filled(grid[1:], height, self.page.height - height(grid[0])):
-                part = [
-                    [_ragged(row[j], widths[j] < natural[j]) for j in columns]
-                    for row in [grid[0], *rows]
-                ]
-                source = _tabular(layout, part)
-                total = sum(map(height, [grid[0], *rows])) * min(1, self.page.width / width)
-                box = shrunk(source) if width > self.page.width * _SURELY_FITS else source
-                yield Piece(f"\\[\n{box}\n\\]", total + _AROUND_DISPLAY)
+        header, *body = grid
+        layout = "".join(map(_column_type, widths, _column_widths(grid)))
+        for rows in filled(body, height, self.page.height - height(header)):
+            box = _tabular(layout, [header, *rows])
+            total = sum(map(height, [header, *rows])) * min(1, self.page.width / sum(widths))
+            box = shrunk(box) if sum(widths) > self.page.width * _SURELY_FITS else box
+            yield Piece(f"\\[\n{box}\n\\]", total + _AROUND_DISPLAY)
 
-    def _lines(self, text: str, room: float) -> int:
-        width = _text_width(text)
-        return 1 if width <= room else ceil(width * 1.05 / room)
+
+def _line_count(text: str, room: float) -> int:
+    width = _text_width(text)
+    return 1 if width <= room else ceil(width * 1.05 / room)
 
 
 def _merged(words: Words) -> Iterator[Any]:
@@ -184,21 +190,31 @@ def _text_width(text: str) -> float:
     return sum(measure(part, words=k % 2 == 0).width for k, part in enumerate(parts))
 
 
+def _column_widths(grid: Sequence[Sequence[str]]) -> list[float]:
+    return [max(map(_text_width, column)) + _CELL_PADDING for column in zip(*grid, strict=True)]
+
+
 def _narrowed(widths: Sequence[float], room: float) -> list[float]:
     """The widths of the columns, the widest being cut down to one limit if that makes them fit."""
     limit = room
-    while limit > room / 3 and sum(min(w, limit) + _CELL_PADDING for w in widths) > room * 1.1:
+    while limit > room / 3 and sum(min(width, limit) for width in widths) > room * 1.1:
         limit -= 1
     return [min(width, limit) for width in widths]
 
 
-def _ragged(cell: str, is_wrapped: bool) -> str:
-    return rf"\raggedright {cell}" if is_wrapped else cell
+def _column_type(width: float, needed: float) -> str:
+    return "l" if needed <= width else f"p{{{width - _CELL_PADDING:.1f}em}}"
+
+
+def _boxed(cell: str) -> str:
+    """A frame cannot be broken across lines, so a long cell is starred instead."""
+    return rf"\fbox{{{cell}}}" if _text_width(cell) < _WIDEST_BOX else rf"{cell}~$\star$"
 
 
 def _tabular(layout: str, rows: Sequence[Sequence[str]]) -> str:
-    header, *body = (" & ".join(row) + r" \tabularnewline" for row in rows)
+    starts = [r"\raggedright " * (kind == "p") for kind in re.findall("[lp]", layout)]
+    header, *body = (" & ".join(map(add, starts, row)) + r" \tabularnewline" for row in rows)
     lines = [r"\hline", header + r" \hline", *body, r"\hline"]
     inside = "".join(f"  {line}\n" for line in lines)
-    stretch = r"\renewcommand{\arraystretch}{1.2}"
-    return f"{stretch}\\begin{{tabular}}{{{layout}}}\n{inside}\\end{{tabular}}"
+    spacing = r"\renewcommand{\arraystretch}{1.2}\fboxsep=1.5pt"
+    return f"{spacing}\n\\begin{{tabular}}{{{layout}}}\n{inside}\\end{{tabular}}"

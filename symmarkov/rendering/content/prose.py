@@ -1,0 +1,69 @@
+"""Titles, notes and conditions as sentences with mathematics in them."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from sympy import And, Basic, Or, S, Symbol
+
+from symmarkov.notation.names import GREEK
+from symmarkov.rendering.content.blocks import Code, Words
+from symmarkov.solutions.solution import Solution
+
+_WORD = re.compile(r"""("[^"]*"|(?<![\w'’\\.-])[A-Za-z]\w*(?![\w'’]|[.-]\w))""")
+_SIGNS = {" <= ": " ≤ ", " >= ": " ≥ ", " != ": " ≠ "}
+_SIGN = re.compile("|".join(_SIGNS))
+# A letter on its own is mathematics, unless it is also a word.
+_MATHEMATICS = re.compile(r"[B-HJ-Zb-z]|X_(?:\d+|[a-z])")
+
+
+def title_of(solution: Solution) -> Words:
+    """A question with no title in words is shown as typed, unless it is in textbook notation."""
+    title = solution._heading.title
+    if title == solution.question.strip() and not title.startswith(("P(", "E(", "Var(")):
+        return (Code(title),)
+    return typeset(title, solution.model.symbols)
+
+
+def typeset(text: str, symbols: Collection[str]) -> Words:
+    """The text with the model's symbols, single letters and signs as mathematics.
+
+    >>> typeset("as mu_1 tends to oo", ["mu_1"])
+    ('as ', mu_1, ' tends to ', oo)
+    """
+
+    def word(part: str) -> object:
+        is_symbol = part in symbols and ("_" in part or part in GREEK.values())
+        if is_symbol or _MATHEMATICS.fullmatch(part):
+            return Symbol(part)
+        return S.Infinity if part == "oo" else part
+
+    words: list[object] = [""]
+    for k, part in enumerate(_WORD.split(text)):
+        meant = word(part) if k % 2 else _SIGN.sub(lambda sign: _SIGNS[sign[0]], part)
+        if isinstance(meant, str):
+            words[-1] = f"{words[-1]}{meant}"
+        else:
+            words[-1:] = [re.sub(" - $", " − ", str(words[-1])), meant, ""]
+    return tuple(word for word in words if word != "")
+
+
+def conjunction(conditions: Sequence[Basic]) -> Words:
+    """a < 1, b < 1 and c < 1. Two bounds on one symbol are joined: 0 ≤ p < 1."""
+    parts: list[Basic] = []
+    for condition in conditions:
+        if parts and _is_chain(parts[-1], condition):
+            parts[-1] = And(parts[-1], condition)
+        else:
+            parts.append(condition)
+    words: Words = ()
+    for k, part in enumerate(parts):
+        words += () if k == 0 else (" and ",) if k == len(parts) - 1 else (", ",)
+        words += ("(", part, ")") if isinstance(part, Or) and len(parts) > 1 else (part,)
+    return words
+
+
+def _is_chain(first: Basic, second: Basic) -> bool:
+    if not all(hasattr(condition, "lts") for condition in (first, second)):
+        return False
+    pairs = ((first, second), (second, first))
+    return any(low.gts == high.lts and not low.gts.is_number for low, high in pairs)
