@@ -91,11 +91,9 @@ def _mark_breaks(axes: Any, breaks: list[Expr], style: Style) -> None:
 def _letter(axes: Any, curves: Curves, title: str | None, style: Style) -> None:
     if title:
         axes.set_title(textwrap.fill(terminal_text(title), 60))
-    words = curves.heading.title
-    label = "".join(
-        p if isinstance(p, str) else text_of(p, style)
-        for p in ([words] if isinstance(words, str) else words)
-    )
+    label, name = curves.heading.title, curves.heading.name
+    if name is not None and all(list(values) in ([], [""]) for values in curves.points.values()):
+        label += f", {text_of(name, style)}"  # the title alone does not say which entry it is
     axes.set_ylabel(textwrap.fill(terminal_text(label), 38))
     axes.set_xlabel(text_of(curves.variable, style))
     if curves.is_whole:

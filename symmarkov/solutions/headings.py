@@ -45,8 +45,8 @@ _HEADINGS = {
     "reward_until": ("Mean {reward} gathered {until}", "v"),
     "holding_time": ("Mean holding time", "tau"),
     "jump_matrix": ("Jump matrix", "J"),
-    "maximize": ("Maximum of {first}", ""),
-    "minimize": ("Minimum of {first}", ""),
+    "maximize": ("Maximum of {first} {over}", ""),
+    "minimize": ("Minimum of {first} {over}", ""),
     "solve_for": ("Values of {last} for which {first}", ""),
     "mean": ("Mean of the stationary state", "E(X)"),
     "variance": ("Variance of the stationary state", "Var(X)"),
@@ -145,6 +145,7 @@ def _title(model: Model, call: Asked) -> str:
     title = titles[0 if words else -1].format(
         listed(words).replace(" and ", " or "),
         first=first,
+        over=_over(words[1:]),
         last=last,
         when="in the limit" if forever else f"{'at' if continuous else 'after'} {span}",
         until="for ever" if forever else f"{'up to' if continuous else 'in'} {span}",
@@ -157,6 +158,13 @@ def _title(model: Model, call: Asked) -> str:
     if "avoid" in call.keywords:
         title += f" before {_plain(call.keywords['avoid'])}"
     return "Generator" if call.name == "matrix" and continuous else title.strip()
+
+
+def _over(arguments: list[str]) -> str:
+    """An optimum's symbols, and the conditions among them."""
+    conditions = [text for text in arguments if set(text) & set("<>=≤≥≠")]
+    over = f"over {listed(text for text in arguments if text not in conditions)}"
+    return f"{over}, subject to {listed(conditions)}" if conditions else over
 
 
 def _plain(argument: object) -> str:
