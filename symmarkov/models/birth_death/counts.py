@@ -19,6 +19,7 @@ from sympy import (
     Eq,
     Expr,
     Ge,
+    Gt,
     Le,
     Lt,
     Mul,
@@ -39,6 +40,7 @@ from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import LimitExceeded, NoAnswer
 from symmarkov.models.birth_death.linear_growth import Growth, LinearRates
+from symmarkov.models.events.forms import divisors, shortest
 from symmarkov.models.events.times import usual_order
 from symmarkov.models.remarks import require
 
@@ -73,7 +75,7 @@ class Counts:
         # Sums are closed more easily when each gap is one positive symbol.
         gaps = [end - begin for begin, end in pairwise([self.origin, *later])]
         self._gaps = {Dummy("h", positive=True): gap for gap in gaps}
-        self._laws = [Growth(self.rates, gap, named=len(gaps) == 1) for gap in self._gaps]
+        self._laws = [Growth(self.rates, gap) for gap in self._gaps]
         self._unknowns = [Dummy("k", integer=True, nonnegative=True) for _ in later]
         self._terms = 0
 
@@ -85,11 +87,17 @@ class Counts:
         states = {
             x: self.lowest + s for x, s in zip(reversed(self.times), sizes[::-1], strict=False)
         }
-        total = self._mean(
-            0, size, value.xreplace(states), event.xreplace(states), self.assumptions
+        facts = self.assumptions.given(
+            *(x < 1 for law in self._laws for x in (law.alpha, law.beta))
         )
-        if self._laws and self.rates.multiplies:
-            total = total.xreplace(self._laws[0].meanings)
+        total = self._mean(0, size, value.xreplace(states), _settled(event, states), facts)
+        total = total.xreplace(
+            {x: meaning for law in self._laws for x, meaning in law.meanings.items()}
+        )
+        total = shortest(total, self.assumptions)
+        for symbol, gap in self._gaps.items():
+            if any(divisor.xreplace({symbol: S.Zero}) == 0 for divisor in divisors(total)):
+                require(self.assumptions.reduce(Gt(gap, 0, evaluate=False)))
         return total.xreplace(self._gaps)
 
     def _mean(self, k: int, size: Expr, value: Expr, event: Boolean, facts: Assumptions) -> Expr:
@@ -100,7 +108,8 @@ class Counts:
             return value if event is S.true else Piecewise((value, facts.reduce(event)), (0, True))
         unknown = self._unknowns[k]
         if (fixed := self._fixed(unknown, event)) is not None:
-            if not self._at_least_zero(fixed, facts):
+            bounds = [fixed, self.rates.room - fixed] if self.rates.service != 0 else [fixed]
+            if not all(self._at_least_zero(bound, facts) for bound in bounds):
                 return S.Zero
             return self._chance(k, size, fixed) * self._given(k, size, fixed, value, event, facts)
         *head, tail = self._stretches(unknown, event, facts)
@@ -175,8 +184,8 @@ class Counts:
         return total
 
     def _require_convergence(self, law: Growth, base: Expr) -> None:
-        """A base that holds a gap is a probability that came up on the way."""
-        if not self.rates.multiplies or base.has(*self._gaps) or abs(base) == 1:
+        """A base that holds one of our own symbols is a probability that came up on the way."""
+        if not self.rates.multiplies or base.has(Dummy) or abs(base) == 1:
             return
         if not self.assumptions.decide(Le(abs(base), 1, evaluate=False)):
             ratio = law.beta.xreplace(law.meanings).xreplace(self._gaps)

@@ -11,7 +11,7 @@ Deaths alone at a constant rate, as from a stock that is not refilled, are class
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,9 +23,6 @@ from symmarkov.models.birth_death.line import Segment
 
 # Beyond this many terms, a sum over the survivors is left as a sum.
 _WRITTEN_TERMS = 200
-
-# The chance that a family has died out, and the ratio of its geometric size if it has not.
-ALPHA, BETA = Dummy("alpha", positive=True), Dummy("beta", positive=True)
 
 
 class LinearRates(NamedTuple):
@@ -69,11 +66,13 @@ def fitted(segments: Sequence[Segment], state: Symbol) -> LinearRates | None:
 
 @dataclass(frozen=True)
 class Growth:
-    """The law after `time`. With `named`, α and β stand for their formulas."""
+    """The law after `time`, in formulas that hold α and β until their `meanings` are put in."""
 
     rates: LinearRates
     time: Expr
-    named: bool = False
+    # The chance that a family has died out, and the ratio of its geometric size if it has not.
+    alpha: Dummy = field(default_factory=lambda: Dummy("alpha", positive=True))
+    beta: Dummy = field(default_factory=lambda: Dummy("beta", positive=True))
 
     def transition(self, start: Expr, end: Expr) -> Expr:
         """The probability of going from one size to another."""
@@ -103,7 +102,7 @@ class Growth:
         if rates.birth == 0:
             return _poisson(count, self._arrivals)
         if not rates.multiplies:
-            return _binomial(count, rates.room - start, self._repair, 1 - self._repair)
+            return _binomial(count, rates.room - start, self._repair, tidy(1 - self._repair))
         shape = survivors + self._shape
         if shape == 0:
             return Piecewise((1, Eq(count, 0)), (0, True))
@@ -130,6 +129,10 @@ class Growth:
     def meanings(self) -> dict[Expr, Expr]:
         """α and β, and 1 − α and 1 − β in lowest terms."""
         birth, death = self.rates.birth, self.rates.death
+        if not self.rates.multiplies:
+            return {}
+        if self.rates.only_rises:
+            return {self.beta: 1 - exp(-birth * self.time)}
         if is_zero(birth - death):
             alpha = beta = birth * self.time / (1 + birth * self.time)
             kept = spread = 1 / (1 + birth * self.time)
@@ -138,13 +141,7 @@ class Growth:
             below = birth * growth - death
             alpha, beta = death * (growth - 1) / below, birth * (growth - 1) / below
             kept, spread = (birth - death) * growth / below, (birth - death) / below
-        return {ALPHA: alpha, BETA: beta, 1 - ALPHA: kept, 1 - BETA: spread}
-
-    @property
-    def beta(self) -> Expr:
-        if self.rates.only_rises:
-            return 1 - exp(-self.rates.birth * self.time)
-        return BETA if self.named else self.meanings[BETA]
+        return {self.alpha: alpha, self.beta: beta, 1 - self.alpha: kept, 1 - self.beta: spread}
 
     def _counted_down(self, start: Expr, end: Expr) -> Expr:
         """Departures at a constant rate are a Poisson process, stopped when nobody is left."""
@@ -181,16 +178,16 @@ class Growth:
     def _shape(self) -> Expr:
         return tidy(self.rates.immigration / self.rates.birth)
 
-    @property
+    @cached_property
     def _survival(self) -> Expr:
-        return 1 - self._loss
+        return tidy(1 - self._loss)
 
     @cached_property
     def _loss(self) -> Expr:
         if self.rates.only_rises:
             return S.Zero
         if self.rates.multiplies:
-            return ALPHA if self.named else self.meanings[ALPHA]
+            return self.alpha
         return self._switched(self.rates.death)
 
     @property
@@ -201,7 +198,7 @@ class Growth:
             rates.immigration * self.time if rates.only_rises else self._switched(rates.immigration)
         )
 
-    @property
+    @cached_property
     def _repair(self) -> Expr:
         return self._switched(-self.rates.birth)
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 Pairs = Sequence[tuple[int, int]]
 
-# After more steps, a power of a small matrix with symbols is better left as powers of its eigenvalues.
+# After more steps, a small matrix with symbols is better left as powers of its eigenvalues.
 _EXPANDED_STEPS = 12
 _FEW_STATES = 6
 

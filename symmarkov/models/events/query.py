@@ -1,6 +1,6 @@
 """A question about the path of a process, as sympy conditions on its state at some times."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -45,7 +45,7 @@ def restart(query: Query) -> Restart | None:
     spans = [[order[x] for x in query.times_in(part)] for part in given]
     for x in reversed(query.times):
         now = order[x]
-        state = next((s for part in given if (s := _pinned(query, part, x)) is not None), None)
+        state = pinned(query, given, x)
         if state is None or any(order[y] < now for y in asked):
             continue
         if any(span and span[0] < now < span[-1] for span in spans):
@@ -59,8 +59,8 @@ def restart(query: Query) -> Restart | None:
     return None
 
 
-def _pinned(query: Query, condition: Boolean, x: Dummy) -> Expr | None:
-    if isinstance(condition, Eq) and x in condition.args:
-        (other,) = set(condition.args) - {x}
-        return None if query.times_in(other) else other
-    return None
+def pinned(query: Query, conditions: Iterable[Boolean], x: Dummy) -> Expr | None:
+    """The state that one of the conditions says `x` is."""
+    equations = (c for c in conditions if isinstance(c, Eq) and x in c.args)
+    others = (side for equation in equations for side in equation.args if not query.times_in(side))
+    return next(others, None)

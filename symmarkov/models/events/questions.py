@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from sympy import And, Expr, Ne, Pow, RootSum, S, expand_power_base
+from sympy import And, Expr, Mul, Ne, RootSum, S
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.equality import is_zero
 from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import factors, tidy
 from symmarkov.errors import NoAnswer
 from symmarkov.models import remarks
+from symmarkov.models.events.forms import shortest
 from symmarkov.models.events.query import Query
 from symmarkov.models.events.reading import StateSpace, read_query
 from symmarkov.models.model import Model, verbatim_question
@@ -19,8 +19,6 @@ from symmarkov.models.model import Model, verbatim_question
 Mean = Callable[[Expr, Boolean], Expr]
 
 IMPOSSIBLE = "The condition has probability 0, so nothing can be conditioned on it."
-# Operations in a formula past which no other way to write it is tried.
-_REWRITTEN = 400
 
 
 class EventQuestions(Model):
@@ -85,25 +83,9 @@ def conditioned(joint: Mean, given: Boolean, assumptions: Assumptions) -> Mean:
     chance = joint(S.One, given)
     if is_zero(chance):
         raise NoAnswer(IMPOSSIBLE)
-    if chance.free_symbols:
-        possible = Ne(chance, 0, evaluate=False)
-        remarks.require(possible if chance.has(RootSum) else assumptions.reduce(possible))
+    for factor in Mul.make_args(chance):
+        base, exponent = factor.as_base_exp()
+        if base.free_symbols and not exponent.is_negative:
+            possible = Ne(base, 0, evaluate=False)
+            remarks.require(possible if base.has(RootSum) else assumptions.reduce(possible))
     return lambda value, event: shortest(joint(value, And(event, given)) / chance, assumptions)
-
-
-def shortest(value: Expr, assumptions: Assumptions) -> Expr:
-    """The value in lowest terms, unless it is shorter as it stands."""
-    if value.is_Atom or value.has(RootSum) or value.count_ops() > _REWRITTEN:
-        return value
-    split = expand_power_base(value, force=True)
-    forms = [tidy(form, assumptions) for form in dict.fromkeys([value, split])]
-    # Lowest terms may write x^(n − 1) as xⁿ/x, which has no value at x = 0.
-    sound = [form for form in forms if _divisors(form) <= _divisors(split)]
-    return min([*sound, value], key=lambda form: form.count_ops())
-
-
-def _divisors(value: Expr) -> set[Expr]:
-    """What is divided by and may be 0, up to sign."""
-    bases = (power.base for power in value.atoms(Pow) if power.exp.as_coeff_Mul()[0] < 0)
-    parts = (part for base in bases for part, _ in factors(base)[1] if not part.is_positive)
-    return {signed for part in parts for signed in (part, -part)}

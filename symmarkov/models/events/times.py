@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cmp_to_key
+from itertools import pairwise
 from typing import Any
 
 from sympy import Expr, Le, S, Symbol
@@ -40,7 +41,7 @@ def in_order(model: Model, times: Iterable[Expr]) -> list[Expr]:
         return 1 if _is_in_order(model, second, first) else usual_order(first, second)
 
     ordered = sorted(times, key=cmp_to_key(compared))
-    for earlier, later in zip(ordered, ordered[1:], strict=False):
+    for earlier, later in pairwise(ordered):
         require_order(model, earlier, later)
     return ordered
 
