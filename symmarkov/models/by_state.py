@@ -14,7 +14,7 @@ from symmarkov.models.parameters import Parameters
 from symmarkov.models.remarks import note
 from symmarkov.notation.expressions import split_top_level
 from symmarkov.notation.labels import States, label_text, unquoted
-from symmarkov.notation.rounding import rounded_cells, simplest_fractions, within_rounding
+from symmarkov.notation.rounding import rounding_errors, simplest_fractions
 from symmarkov.notation.tables import read_table
 from symmarkov.notation.tables.cells import is_rest
 
@@ -45,17 +45,16 @@ def read_distribution(value: Any, states: States, parameters: Parameters) -> lis
 
 def _unrounded(cells: Mapping[int, Any], values: list[Expr]) -> list[Expr]:
     mass = total(values)
-    rounded = rounded_cells(cells) if all(value.is_Rational for value in values) else {}
-    if not rounded or not within_rounding(Fraction(mass.p, mass.q) - 1, rounded):
+    errors = rounding_errors(cells) if all(value.is_Rational for value in values) else {}
+    if not errors or abs(Fraction(mass.p, mass.q) - 1) > sum(errors.values()):
         raise InputError(
             f"the probabilities sum to {mass}, not 1. Mend them (fractions such as "
             '"1/3" are exact), or use `population` for amounts.'
         )
-    fractions = simplest_fractions(rounded) or {}
-    simple = [Rational(fractions.get(i, value)) for i, value in enumerate(values)]
-    if total(simple) == 1:
+    simple = simplest_fractions(cells, {i: Fraction(v.p, v.q) for i, v in enumerate(values)})
+    if sum(simple.values()) == 1:
         note("The rounded decimals in initial were read as the simplest fractions that fit them.")
-        return simple
+        return [Rational(*fraction.as_integer_ratio()) for fraction in simple.values()]
     note("The entries in initial were rescaled to sum to 1, which they missed only by rounding.")
     return [value / mass for value in values]
 
