@@ -15,18 +15,39 @@ _ALPHABETS = {
     "mac_roman": "àáâãäåæçèéêëìíîïñòóôõöøùúûüß",
     "cp850": "àáâãäåæçèéêëìíîïñòóôõöøùúûüß",
 }
+_SCRIPTS = (
+    ("cp1253", r"[α-ω]{1,2}(?![α-ω])"),  # Greek letters as symbols
+    ("cp1251", r"(?:[А-ЯЁІЇЄ]?[а-яёіїє]++|[А-ЯЁІЇЄ]++)(?![^ -~])"),
+    ("cp1253", r"(?:[Ά-Ω]?[ά-ώ]++|[Ά-Ω]++)(?![^ -~])"),
+    ("euc_kr", r"[가-힣]"),
+    ("gb2312", r"[一-鿿]"),
+)
+_STRAY = re.compile("[\udc80-\udcff]")
 _OTHERS = ["cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949", "cp1254", "cp1255", "cp1256"]
 
 
-def guess_code_page(data: bytes) -> str:
+def decode_legacy(data: bytes) -> tuple[str, str]:
+    """The text, and the name of the encoding that was guessed."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", errors="ignore")) >= 3 * strays:
+        # Mostly UTF-8, with a few characters added by an editor that did not know.
+        text = _STRAY.sub(lambda c: bytes([ord(c[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+        return text, "UTF-8 mixed with cp1252"
+    name = _guess_code_page(data)
+    return data.decode(name, errors="replace"), name
+
+
+def _guess_code_page(data: bytes) -> str:
     # Bytes below 48 are never part of a longer character, so the words can be cut out first.
     words = set(re.findall(rb"[^\x00-\x3f]+", data[:1_000_000]))
     sample = b" ".join(sorted(word for word in words if not word.isascii()))
     for name, alphabet in _ALPHABETS.items():
         if _is_latin(sample.decode(name, errors="replace"), alphabet):
             return name
-    if re.fullmatch(r"(?:[ -~]|[α-ω]{1,2}(?![α-ω]))*", sample.decode("cp1253", errors="replace")):
-        return "cp1253"  # Greek letters as symbols
+    for name, pattern in _SCRIPTS:
+        if re.fullmatch(rf"(?:[ -~]|{pattern})*+", sample.decode(name, errors="replace")):
+            return name
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_OTHERS).best()

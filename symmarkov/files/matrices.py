@@ -27,7 +27,7 @@ def matrix_keys(source: object, given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _holds_rates(table: Table, parameters: Parameters) -> bool:
-    """Whether the first row, or column, that has any entries sums to 0 or has a negative one.
+    """Whether the diagonal has a negative entry, or the first row or column sums to 0.
 
     Probabilities can do neither. The row sums are then checked in full, as for any chain.
     """
@@ -37,6 +37,9 @@ def _holds_rates(table: Table, parameters: Parameters) -> bool:
             'with "rest" on the diagonal, these could be probabilities or rates. '
             "Add --kind discrete or --kind continuous."
         )
+    diagonal = {i: row[i] for i, row in enumerate(table.rows) if i in row}
+    if any(value.is_negative for value in _values(diagonal, parameters)):
+        return True
     for lines in (table.rows, table.transposed().rows):
         values = next(filter(None, (_values(line, parameters) for line in lines)), [])
         if values and (total(values) == 0 or any(value.is_negative for value in values)):

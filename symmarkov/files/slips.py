@@ -25,7 +25,9 @@ def mended(text: str) -> str:
             return "-" if piece == "−" else " "
         return _with_latex(piece) if piece[0] == '"' and "\\" in piece else piece
 
-    return _PIECES.sub(mend, text)
+    return _PIECES.sub(
+        mend, re.sub(r"\A\s*+```\w*|```\s*\Z", lambda fence: "\n" * fence[0].count("\n"), text)
+    )
 
 
 def _with_latex(string: str) -> str:

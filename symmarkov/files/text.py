@@ -7,7 +7,7 @@ import sys
 
 from symmarkov import limits
 from symmarkov.errors import InputError, LimitExceeded
-from symmarkov.files.code_pages import guess_code_page
+from symmarkov.files.code_pages import decode_legacy
 
 PathLike = str | os.PathLike[str]
 
@@ -65,8 +65,7 @@ def decode(data: bytes) -> tuple[str, str | None]:
                 f"byte {error.start + 1} is not {encoding.upper()} like the start of the file. "
                 "Save it again as UTF-8."
             ) from None
-        guess = guess_code_page(data)
-        text = data.decode(guess, errors="replace")
+        text, guess = decode_legacy(data)
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
         raise InputError("this is not a text file. Save the matrix as CSV or as .xlsx.")

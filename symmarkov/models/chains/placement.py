@@ -1,5 +1,6 @@
 """Which state each row and each column of a table belongs to."""
 
+import re
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from symmarkov.notation.labels import States, label_text
 from symmarkov.notation.tables import Table
 
 Cells = dict[int, dict[int, Any]]
+_START = re.compile(r"(?i)^\W*(?:start|begin|entry|initial|source)\W*$")
 Labels = Sequence[Hashable]
 
 
@@ -23,8 +25,9 @@ def states_of(table: Table, *, by_mention: bool) -> States:
     rows, columns = States(side), States(top)
     no_column = [label for label in rows if label not in columns]
     no_row = [label for label in columns if label not in rows]
-    if no_column and no_row:
-        _refuse_misspelling(no_column, no_row, len(rows))
+    if no_column and no_row and not all(map(_START.search, map(label_text, no_column))):
+        in_line = all(columns.find(label) in (i, None) for i, label in enumerate(rows))
+        _refuse_misspelling(no_column, no_row, in_line)
     return States([*rows, *no_row] if no_column else columns)
 
 
@@ -119,10 +122,11 @@ def _rows(count: int) -> str:
     return "1 row" if count == 1 else f"{count} rows"
 
 
-def _refuse_misspelling(no_column: list[Hashable], no_row: list[Hashable], height: int) -> None:
+def _refuse_misspelling(no_column: list[Hashable], no_row: list[Hashable], in_line: bool) -> None:
     """A state that is never entered may lack a column, and one that is never left a row.
 
-    So does a state whose label is spelt in two ways, and then there are as many of each.
+    So does a state whose label is spelt in two ways, but then the two spellings are alike,
+    or are as many, or stand at the same place in the two lists.
     """
     from difflib import get_close_matches
 
@@ -131,7 +135,7 @@ def _refuse_misspelling(no_column: list[Hashable], no_row: list[Hashable], heigh
         get_close_matches(label_text(label).casefold(), names, cutoff=0.7)
         for label in no_column[:100]
     )
-    if alike or len(no_column) in (len(no_row), height):
+    if alike or in_line or len(no_column) == len(no_row):
         raise InputError(
             f"no column is labelled {listed(map(quoted, no_column))}, and no row "
             f"{listed(map(quoted, no_row))}. Spell each state alike in both places; "

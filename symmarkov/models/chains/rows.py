@@ -1,7 +1,6 @@
 """From the keys of a chain or of an action to its states and its rows."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from sympy import Expr, S
@@ -9,8 +8,9 @@ from sympy import Expr, S
 from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import InputError, listed, located, quoted
 from symmarkov.models.by_state import read_by_state
+from symmarkov.models.chains.entries import Entries, Row
 from symmarkov.models.chains.placement import placed, states_of
-from symmarkov.models.chains.sums import Row, RowReader, Rules
+from symmarkov.models.chains.sums import RowSums
 from symmarkov.models.parameters import Parameters
 from symmarkov.notation.labels import States, label_text, read_labels, read_states
 from symmarkov.notation.tables import Table, read_table
@@ -42,22 +42,25 @@ def read_moves(keys: Mapping[str, Any], parameters: Parameters, *, continuous: b
         raise InputError('sequence: this gives no rates. Use kind = "discrete", or add exit_rates.')
     given = _listed_states(keys, parameters)
     with located(key):
-        table, rules = _oriented(_table(keys, key, parameters, given, given), keys)
-        states = given or states_of(table, by_mention=key != "matrix")
-        cells = placed(table, states)
+        table = _table(keys, key, parameters, given, given)
+        states = given or states_of(_oriented(table, keys), by_mention=key != "matrix")
+        entries = _entries(table, keys, parameters, states)
     stopped = _absorbing(keys, states)
-    rules = replace(rules, continuous=continuous and not by_jumps)
-    cells = {i: row for i, row in cells.items() if i not in stopped}
-    rates = _exit_rates(keys["exit_rates"], states, parameters) if by_jumps else []
-    with located(key):
-        reader = RowReader(cells, states, parameters, rules)
-        found = reader.rows(i for i in cells if not rates or rates[i] != 0 or reader.has_entries(i))
+    moving = [i for i in entries.cells if i not in stopped]
+    sums = _row_sums(entries, keys, rates=continuous and not by_jumps)
     if by_jumps:
-        _refuse_missing_rates(keys["exit_rates"], found, states)
-        found = {i: _rates_of_jumps(i, row, rates[i]) for i, row in found.items()}
+        with located("exit_rates"):
+            rates = _exit_rates(keys["exit_rates"], entries, moving, parameters)
+        with located(key):
+            jumps = sums.completed(i for i in moving if rates[i] != 0 or not entries.is_empty(i))
+        found = {i: _rates_of_jumps(i, row, rates[i]) for i, row in jumps.items()}
+    else:
+        with located(key):
+            found = sums.completed(moving)
     rows = [found.get(i) or ({} if continuous else {i: S.One}) for i in range(len(states))]
-    unlisted = [label for i, label in enumerate(states) if i not in cells and i not in stopped]
-    return Moves(states, rows, [*table.notes, *_absorbing_note(unlisted, key), *reader.notes()])
+    still = [label for i, label in enumerate(states) if i not in entries.cells and i not in stopped]
+    notes = [*table.notes, *_unentered_note(_oriented(table, keys), states)]
+    return Moves(states, rows, [*notes, *_absorbing_note(still, key), *sums.notes()])
 
 
 def read_action(
@@ -66,33 +69,33 @@ def read_action(
     """The rows of the states where a decision's action is open, and notes on them."""
     key, own = _source_key(keys), _listed_states(keys, parameters)
     with located("states"):
-        allowed = None if own is None else {states.position(label) for label in own}
+        allowed = {states.position(label) for label in own or ()}
     with located(key):
-        table, rules = _oriented(_table(keys, key, parameters, own or states, states), keys)
-        cells = placed(table, states, own)
-        reader = RowReader(cells, states, parameters, rules)
-        opened = [i for i in sorted(cells) if reader.has_entries(i)]
-        if allowed is not None and (stray := [states[i] for i in opened if i not in allowed]):
+        table = _table(keys, key, parameters, own or states, states)
+        entries = _entries(table, keys, parameters, states, own)
+        opened = [i for i in entries.cells if not entries.is_empty(i)]
+        if own and (stray := [states[i] for i in opened if i not in allowed]):
             raise InputError(
                 f"there are moves from {listed(stray)}, which the action's `states` leave out. "
                 "Add the state there, or remove its moves."
             )
-        rows = reader.rows(opened)
-    kept = (allowed or set()) - set(rows)
-    if kept and not rules.stay:
+        sums = _row_sums(entries, keys, rates=False)
+        rows = sums.completed(opened)
+    stopped = _absorbing(keys, states)
+    if (kept := allowed - set(rows) - stopped) and not _flag(keys, "stay"):
         raise InputError(
             f"{key}: there is no move from {listed(states[i] for i in sorted(kept))}, which the "
             "action's `states` list. Give its moves, or use stay = true."
         )
-    rows |= {i: {i: S.One} for i in kept | _absorbing(keys, states)}
-    return dict(sorted(rows.items())), [*table.notes, *reader.notes()]
+    rows |= {i: {i: S.One} for i in kept | stopped}
+    return dict(sorted(rows.items())), [*table.notes, *sums.notes()]
 
 
 def action_states(keys: Mapping[str, Any], parameters: Parameters) -> States:
     """The states that an action mentions, for a problem that does not list its states."""
     key, own = _source_key(keys), _listed_states(keys, parameters)
     with located(key):
-        table, _ = _oriented(_table(keys, key, parameters, None, None), keys)
+        table = _oriented(_table(keys, key, parameters, None, None), keys)
         if table.column_labels is not None or table.row_labels is not None:
             return states_of(table, by_mention=key != "matrix")
         return own if own and len(own) == table.width else States(range(table.width))
@@ -108,9 +111,13 @@ def read_amounts(
 ) -> list[Row]:
     """Amounts by move, with no rule on signs or sums. A matrix may have rows for `sources` only."""
     keys = {"matrix": source, "columns": columns}
-    table, rules = _oriented(_table(keys, "matrix", parameters, sources or states, states), keys)
-    reader = RowReader(placed(table, states, sources), states, parameters, rules)
-    return [reader.amounts(i) for i in range(len(states))]
+    table = _table(keys, "matrix", parameters, sources or states, states)
+    entries = _entries(table, keys, parameters, states, sources)
+    rows = [entries.row(i) for i in range(len(states))]
+    for i, (_, rest) in enumerate(rows):
+        if rest is not None:
+            raise InputError(f'{entries.place(i, rest)}: "rest" has no meaning here. Give a value.')
+    return [row for row, _ in rows]
 
 
 def read_matrix(keys: Mapping[str, Any], parameters: Parameters) -> Table:
@@ -166,19 +173,32 @@ def _table(
     )
 
 
-def _oriented(table: Table, keys: Mapping[str, Any]) -> tuple[Table, Rules]:
-    """The table with "from" down its side, and the rules for its rows."""
+def _is_turned(table: Table, keys: Mapping[str, Any]) -> bool:
+    return _flag(keys, "columns") and not table.names_direction
+
+
+def _oriented(table: Table, keys: Mapping[str, Any]) -> Table:
+    """The table with "from" down its side."""
+    return table.transposed() if _is_turned(table, keys) else table
+
+
+def _entries(
+    table: Table,
+    keys: Mapping[str, Any],
+    parameters: Parameters,
+    states: States,
+    sources: States | None = None,
+) -> Entries:
+    cells, turned = placed(_oriented(table, keys), states, sources), _is_turned(table, keys)
+    return Entries(cells, states, parameters, columns=turned, by_move=table.by_move and not turned)
+
+
+def _row_sums(entries: Entries, keys: Mapping[str, Any], *, rates: bool) -> RowSums:
     stay, normalize = _flag(keys, "stay"), _flag(keys, "normalize")
     if stay and normalize:
         raise InputError("stay and normalize are two ways to make a row sum to 1. Keep one.")
-    turned = _flag(keys, "columns") and not table.names_direction
-    rules = Rules(
-        stay=stay,
-        normalize=normalize or keys.get("sequence") is not None,
-        columns=turned,
-        by_move=table.by_move and not turned,
-    )
-    return table.transposed() if turned else table, rules
+    counted = keys.get("sequence") is not None
+    return RowSums(entries, rates=rates, stay=stay and not counted, normalize=normalize or counted)
 
 
 def _absorbing(keys: Mapping[str, Any], states: States) -> set[int]:
@@ -203,24 +223,29 @@ def _absorbing_note(labels: list[Hashable], key: str) -> list[str]:
     ]
 
 
-def _exit_rates(value: Any, states: States, parameters: Parameters) -> list[Expr]:
-    with located("exit_rates"):
-        rates = read_by_state(value, states, parameters)
-        for label, rate in zip(states, rates, strict=True):
-            if parameters.assumptions.sign(rate) == -1:
-                raise InputError(f"state {label} has {rate}, and a rate cannot be negative.")
+def _unentered_note(table: Table, states: States) -> list[str]:
+    if table.by_move or table.column_labels is None or table.width == len(states):
+        return []
+    entered = {states.find(label) for label in table.column_labels}
+    names = listed(label_text(label) for i, label in enumerate(states) if i not in entered)
+    return [f"There is no column for {names}, so no move leads there."]
+
+
+def _exit_rates(
+    value: Any, entries: Entries, moving: list[int], parameters: Parameters
+) -> list[Expr]:
+    states = entries.states
+    rates = read_by_state(value, states, parameters)
+    for label, rate in zip(states, rates, strict=True):
+        if parameters.assumptions.sign(rate) == -1:
+            raise InputError(f"state {label} has {rate}, and a rate cannot be negative.")
+    # A state that is left out of a table has the rate 0, which would silently stop it.
+    named = {*map(states.position, value)} if isinstance(value, Mapping) else range(len(states))
+    if missing := [states[i] for i in moving if i not in named and set(entries.row(i)[0]) - {i}]:
+        raise InputError(
+            f"there is no rate for {listed(missing)}. Give each state that is left one."
+        )
     return rates
-
-
-def _refuse_missing_rates(rates: Any, jumps: Mapping[int, Row], states: States) -> None:
-    """A state that is left out of a table has the rate 0, which would silently stop it."""
-    if isinstance(rates, Mapping):
-        named = {states.position(label) for label in rates}
-        if missing := [states[i] for i, row in jumps.items() if i not in named and set(row) != {i}]:
-            raise InputError(
-                f"exit_rates: there is no rate for {listed(missing)}. "
-                "Give one for each state that can be left."
-            )
 
 
 def _rates_of_jumps(i: int, jumps: Row, rate: Expr) -> Row:

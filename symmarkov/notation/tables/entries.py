@@ -47,6 +47,10 @@ def _fault(cell: str) -> str | None:
         )
     if _ELLIPSIS.fullmatch(cell):
         return "stands for entries that were left out. Give the matrix in full."
+    if re.fullmatch(r"\(\d[\d,.]*%?\)", cell):
+        return (
+            f"is negative in accounts and positive elsewhere. Write -{cell[1:-1]} or {cell[1:-1]}."
+        )
     if cell.lower() in ("true", "false"):
         return "is not a number. Write 1 or 0."
     if cell.startswith("#"):

@@ -7,7 +7,7 @@ from symmarkov.errors import InputError, quoted
 from symmarkov.notation.tables.cells import is_counter, is_plain_value, is_wordy
 from symmarkov.notation.tables.entries import read_entries
 from symmarkov.notation.tables.headings import find_headings
-from symmarkov.notation.tables.margins import without_margins, without_totals
+from symmarkov.notation.tables.margins import without_margins, without_remarks, without_totals
 from symmarkov.notation.tables.moves import read_edge_list
 from symmarkov.notation.tables.spelling import are_alike, count_up, loose, spelt_alike
 from symmarkov.notation.tables.table import Grid, Hints, Line, Table
@@ -21,10 +21,11 @@ def read_grid(grid: Grid, hints: Hints) -> Table:
     if moves := read_edge_list(grid, hints):
         return moves
     _check_widths(grid)
+    grid = _with_labels_first(grid)
     cells = [line.cells for line in grid]
     has_top, has_side = (True, True) if lacks_corner else find_headings(cells, hints)
     if has_top:
-        grid = without_totals(grid, has_side, hints)
+        grid = without_totals(without_remarks(grid, hints) if has_side else grid, has_side, hints)
     top = _header(grid[0], has_side) if has_top else None
     side = _row_labels(grid[has_top:]) if has_side else None
     body = [Line(line.number, line.cells[has_side:]) for line in grid[has_top:]]
@@ -76,6 +77,18 @@ def _check_widths(grid: Grid) -> None:
                 f"({quoted(' | '.join(cells))}), but line {model.number} has {usual}. "
                 "Give every row the same number, with 0 where there is no move."
             )
+
+
+def _with_labels_first(grid: Grid) -> Grid:
+    """The grid with its row labels in front, if they are its only column that is not of numbers."""
+    header, body = grid[0].cells, grid[1:]
+    worded = [j for j, cell in enumerate(grid[-1].cells) if not is_plain_value(cell)]
+    if len(body) < 2 or len(worded) != 1 or not (j := worded[0]):
+        return grid
+    side = [line.cells[j] for line in body]
+    if len(set(side)) < len(side) or not all(map(is_wordy, side)) or not set(side) <= set(header):
+        return grid
+    return [Line(n, [cells[j], *cells[:j], *cells[j + 1 :]]) for n, cells in grid]
 
 
 def _header(line: Line, has_corner: bool) -> list[str]:

@@ -19,14 +19,15 @@ _TITLE_WORDS = re.compile(
     r"|[:=]$",
     re.I,
 )
-_LABELLED_ROW = re.compile(r"\s*+([^:,;|\t\[]++)(?::\s*+(?![,;|])\[?|(?<=\s)\[)([^:\[\]]*+)\]?[\s,;]*")
+_LABELLED_ROW = re.compile(
+    r"\s*+([^:,;|\t\[]++)(?::\s*+(?![,;|])\[?|(?<=\s)\[)([^:\[\]]*+)\]?[\s,;]*"
+)
 _MARKUP = re.compile(r"\*\*(.+)\*\*|\$([^$]+)\$")
 
 
 def cuts(lines: Lines) -> Iterator[Grid]:
     """Each grid that the lines could stand for."""
-    rows = {number: _LABELLED_ROW.fullmatch(line) for number, line in lines[1:]}
-    if rows and all(rows.values()):
+    if lines[1:] and all(_LABELLED_ROW.fullmatch(line) for _, line in lines[1:]):
         yield from _cuts_after_labels(lines)
     else:
         yield from _cuts(lines)
@@ -42,7 +43,7 @@ def _cuts_after_labels(lines: Lines) -> Iterator[Grid]:
 
 
 def _cuts(lines: Lines) -> Iterator[Grid]:
-    outside = [masked(line) for _, line in lines if not _is_title(line)] or [""]
+    outside = [masked(line) for _, line in lines[:200] if not _is_title(line)] or [""]
 
     def mostly(mark: str) -> bool:
         return 2 * sum(mark in line for line in outside) >= len(outside)
@@ -72,10 +73,11 @@ def _cut(lines: Lines, separator: str) -> Grid:
 
 
 def _cell(text: str) -> str:
-    cell = unquoted(text)
-    if cell[:1] in ("*", "$") and (markup := _MARKUP.fullmatch(cell)):
-        return markup[1] or markup[2]
-    return cell
+    cell = text.strip()
+    if cell[:1].isalnum():
+        return cell
+    markup = _MARKUP.fullmatch(cell := unquoted(cell))
+    return markup[1] or markup[2] if markup else cell
 
 
 def _is_title(line: str) -> bool:

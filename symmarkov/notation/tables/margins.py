@@ -6,8 +6,11 @@ from symmarkov.errors import InputError, quoted
 from symmarkov.notation.tables.cells import (
     approximate,
     are_distributions,
+    has_prose,
+    is_blank,
     is_caption,
     is_number,
+    is_plain_value,
     is_wordy,
 )
 from symmarkov.notation.tables.spelling import are_alike, count_up, loose
@@ -17,6 +20,7 @@ _TOTAL = re.compile(
     r"(?:(?:row|column|col|grand|check)[ _.]?)?(?:totals?|sums?)|all|check|[σ∑]"
     r"|gesamt|summe|somme|summ?a|somm?a|totale|totaal|razem|итого|всего|сумма|合[计計]"
 )
+_REMARKS = re.compile(r"notes?|remarks?|comments?|description")
 _AXIS = re.compile(r"(?:from|to)(?: \w+)?:?", re.I)
 _MARGIN_LINES, _MARGIN_COLUMNS = 30, 6
 
@@ -38,7 +42,9 @@ def _from_corner(grid: Grid) -> Grid:
             top = [cell for cell in header.cells[c + 1 :] if cell]
             if is_number(corner) or len(top) < 2 or any(map(is_number, top)):
                 continue
-            left, side = ([_cell(line, j) for line in grid[k + 1 :]] for j in (c - 1, c))
+            left, side = (
+                [_cell(line, j) for line in grid[k + 1 : k + 2 * len(top) + 2]] for j in (c - 1, c)
+            )
             if are_alike(top, [cell for cell in side if cell], least=2) and _is_margin(left, c):
                 return [
                     Line(line.number, line.cells[c:]) for line in grid[k:] if any(line.cells[c:])
@@ -58,10 +64,10 @@ def _is_margin(column: list[str], c: int) -> bool:
 
 
 def _without_captions(grid: Grid) -> Grid:
-    full = [i for i, line in enumerate(grid) if not _is_title(line)]
-    if not full:
+    start = next((i for i, line in enumerate(grid) if not _is_title(line)), None)
+    if start is None:
         return grid
-    header, body = grid[full[0]], grid[full[0] + 1 :]
+    header, body = grid[start], grid[start + 1 :]
     labels = {loose(cell) for cell in header.cells if cell and not is_number(cell)}
     if labels and body and loose(body[0].cells[0]) in labels:
         # Under labelled rows, a cell that is alone on its line is a label or else a remark.
@@ -112,6 +118,29 @@ def _without_empty_columns(grid: Grid) -> Grid:
     if len(kept) == max(len(line.cells) for line in grid):
         return grid
     return [Line(n, [cells[j] for j in kept if j < len(cells)]) for n, cells in grid]
+
+
+def without_remarks(grid: Grid, hints: Hints) -> Grid:
+    """Drop a labelled table's column of remarks. Its words would be read as symbols."""
+    header, body = grid[0].cells, grid[1:]
+    states = {*hints.labels, *(line.cells[0] for line in body)}
+    for j in range(1, len(header)):
+        if header[j] in states:
+            continue
+        words = [line.cells[j] for line in body if not is_blank(line.cells[j])]
+        if _REMARKS.fullmatch(header[j].lower()) and not any(map(is_number, words)):
+            return [Line(n, cells[:j] + cells[j + 1 :]) for n, cells in grid]
+        others = (cell for line in body for k, cell in enumerate(line.cells) if k not in (0, j))
+        if (
+            words
+            and all(has_prose(w) and not is_plain_value(w) for w in words)
+            and all(map(is_plain_value, others))
+        ):
+            raise InputError(
+                f"the column {quoted(header[j])} holds words such as {quoted(words[0])}. Remove "
+                "it; if they are symbols and it is a state, list it under `states`."
+            )
+    return grid
 
 
 def without_totals(grid: Grid, has_side: bool, hints: Hints) -> Grid:

@@ -12,6 +12,7 @@ from symmarkov.notation.tables.scanning import masked, split
 from symmarkov.notation.tables.table import Grid, Hints, Line, Table
 
 ARROW = re.compile(r"--?>|=>|[→⟶⇒➔➝➜↦]|\\(?:to|rightarrow|longrightarrow)\b")
+_SIMPLE_MOVE = re.compile(r" *+(\w++) *+-> *+(\w++) *+: *+([\w./*]++) *+")
 _BULLET = re.compile(r"^\s*(?:[-*•]|\d+[.)])\s+(?=[^-=→\s])")
 _ROLE = r"(?:state|node|status|rating|id)?"
 _FROM = re.compile(rf"{_ROLE}(?:from|source|src|origin|start|current|previous|prev|old){_ROLE}|i")
@@ -43,12 +44,13 @@ def table_of_moves(moves: Iterable[tuple[Hashable, Hashable, Any]]) -> Table:
 
 def read_arrows(lines: Iterable[tuple[int, str]], hints: Hints) -> Table:
     """Lines of `FROM -> TO: VALUE`, with one move a line or semicolons between moves."""
-    grid = [
-        Line(number, _arrow_cells(number, move.strip().rstrip(",")))
-        for number, line in lines
-        for move in split(_BULLET.sub("", line), ";")
-        if move.strip()
-    ]
+    grid = []
+    for number, line in lines:
+        if simple := _SIMPLE_MOVE.fullmatch(line):
+            grid.append(Line(number, list(simple.groups())))
+        else:
+            moves = filter(str.strip, split(_BULLET.sub("", line), ";"))
+            grid += [Line(number, _arrow_cells(number, move.strip().rstrip(","))) for move in moves]
     return _table_of_lines(grid, hints)
 
 
@@ -66,7 +68,7 @@ def _arrow_cells(number: int, move: str) -> list[str]:
         if target and target.lastindex:
             source = unquoted(move[:start])
             label = unquoted(move[end:][slice(*target.span(target.lastindex))])
-            value = unquoted(move[end + target.end() :])
+            value = re.sub(r"^\(([\d.,]+)\)$", r"\1", unquoted(move[end + target.end() :]))
             if source and label and value and ":" not in value:
                 return [source, label, value]
     raise InputError(
@@ -128,6 +130,8 @@ def _look_like_moves(lines: Grid, hints: Hints) -> bool:
         return False
     if hints.by_move:
         return are_triples([line.cells for line in lines])
+    if len(lines) == 1 and is_wordy(lines[0].cells[2]):
+        return False
     if all(is_wordy(cell) or (cell in hints.labels and not is_whole(cell)) for cell in ends):
         return True
     too_long = hints.square and len(lines) > 4

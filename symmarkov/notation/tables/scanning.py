@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 _QUOTED = r""""[^"\n]*"|(?<![\w)\]}'])'[^'\n]*'(?!\w)"""
+_OPENINGS = re.compile(r"""[(\[{"']""")
 _MARKS = re.compile(rf"{_QUOTED}|[()\[\]{{}}]")
 
 
@@ -39,6 +40,8 @@ def masked(text: str) -> str:
     >>> masked('min(a, b), "c, d"')
     'min(____), "____"'
     """
+    if not _OPENINGS.search(text):
+        return text
     pieces, done = [], 0
     for start, end in groups(text):
         pieces += [text[done : start + 1], "_" * (end - start - 2)]
@@ -48,6 +51,8 @@ def masked(text: str) -> str:
 
 def split(text: str, separator: str) -> list[str]:
     """Cut at each match of the pattern `separator` that is outside brackets and quotes."""
+    if not _OPENINGS.search(text):
+        return re.split(separator, text)
     pieces, done = [], 0
     for cut in re.finditer(separator, masked(text)):
         pieces.append(text[done : cut.start()])

@@ -31,6 +31,7 @@ _RULE = re.compile(
 )
 # `P = ` before a row, and the `[1]` with which R starts a vector.
 _NAME = re.compile(r"^ *+(?:[^\W\d]\w*+ *+= *+(?=[^\s,;]++[\s,;]++[^\s,;])|\[1\] +(?=\d))")
+_WRAPPED = re.compile(r"""(?m)(?:^|(?<=[,;\t]))"(?:[^"]|""){0,500}+"(?=[,;\t]|$)""")
 _SCALE = re.compile(r"\s*[\d.]+e[-+]\d+ \*\s*")
 _DRAWING = str.maketrans(dict.fromkeys("⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠", " ") | dict.fromkeys("│┃║┆", "|"))
 
@@ -71,13 +72,21 @@ def read_text_table(text: str, hints: Hints) -> Table:
 
 def _significant_lines(text: str) -> Lines:
     lines = []
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in _numbered(text):
         if line.strip() and not _COMMENT.match(line) and not _RULE.fullmatch(line):
             comment = _LATE_COMMENT.search(line) and _LATE_COMMENT.search(masked(line))
             lines.append((number, line[: comment.start()] if comment else line))
     if not lines:
         raise InputError("there are no entries. Give the matrix row by row.")
     return lines
+
+
+def _numbered(text: str) -> Iterator[tuple[int, str]]:
+    """The lines, of which a quoted cell that a spreadsheet has wrapped does not make two."""
+    number = 1
+    for line in _WRAPPED.sub(lambda cell: cell[0].replace("\n", "\r"), text).split("\n"):
+        yield number, line.replace("\r", " ")
+        number += 1 + line.count("\r")
 
 
 def _joined(lines: Lines) -> str:
@@ -108,8 +117,10 @@ def _without_scale(lines: Lines) -> tuple[Lines, Frame]:
 def _grids(lines: Lines) -> Iterator[Grid]:
     yield from cuts(lines)
     # Semicolons may also end the rows.
+    if not any(";" in line for _, line in lines):
+        return
     pieces = [[(n, row) for row in split(line, ";") if row.strip()] for n, line in lines]
-    if any(";" in line for _, line in lines) and (len(lines) == 1 or max(map(len, pieces)) == 1):
+    if len(lines) == 1 or max(map(len, pieces)) == 1:
         yield from cuts([row for rows in pieces for row in rows] or lines)
 
 
