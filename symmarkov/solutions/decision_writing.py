@@ -68,7 +68,7 @@ class Writer:
         names, solved = self._unknowns(policy, values, gains)
         wanted = [e for e in system.equations if not is_endless(solved[e.unknown])]
         written = [
-            equation(names[k], written_sum([amount, *(_term(x, names[j]) for j, x in terms)]))
+            equation(names[k], self._sum([amount], [_term(x, names[j]) for j, x in terms]))
             for k, amount, terms in shown(wanted)
             if len(terms) <= _MOST_SHOWN
         ]
@@ -145,10 +145,13 @@ class Writer:
     ) -> Basic:
         row, amount = self.process.choices[state][action]
         ahead = [written_product(p, names[j]) for j, p in sorted(row.items())]
+        working = self._sum([amount, *less_gain], ahead)
+        return equation(self.test(state, action), working, tests[state][action])
+
+    def _sum(self, now: Sequence[Expr], ahead: Sequence[Expr]) -> Expr:
         if self.process.discount != 1:
             ahead = [written_product(self.process.discount, written_sum(ahead))]
-        working = written_sum([amount, *less_gain, *ahead])
-        return equation(self.test(state, action), working, tests[state][action])
+        return written_sum([*now, *ahead])
 
     def _look_ahead(self, of_action: Callable[[Expr], Expr], with_gain: bool = True) -> Expr:
         amount = of_action(Quantity("c" if self.process.minimises else "r", _I))

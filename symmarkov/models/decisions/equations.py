@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from sympy import Expr, S
 
-from symmarkov.algebra.linear import solve_vector
+from symmarkov.algebra.field import Element, Field
+from symmarkov.algebra.linear import solve_elements
 from symmarkov.models.decisions.process import Policy, Process
+from symmarkov.models.remarks import remembered
 
 
 class Equation(NamedTuple):
-    """x_unknown = amount + Σ coefficient · x_j, over the `terms` (j, coefficient)."""
+    """x_unknown = amount + discount · Σ coefficient · x_j, over the `terms` (j, coefficient)."""
 
     unknown: int
     amount: Expr
@@ -27,60 +28,81 @@ class System:
     """
 
     equations: Sequence[Equation]
+    discount: Expr
     gain_columns: Sequence[int] = ()
-
-    @cached_property
-    def rows(self) -> list[dict[int, Expr]]:
-        """A in A x = b."""
-        rows = []
-        for unknown, _, terms in self.equations:
-            row = {unknown: S.One}
-            for j, coefficient in terms:
-                row[j] = row[j] - coefficient if j in row else -coefficient
-            rows.append({j: entry for j, entry in row.items() if entry is not S.Zero})
-        return rows
-
-    @property
-    def right(self) -> list[Expr]:
-        return [equation.amount for equation in self.equations]
 
     @property
     def gain_states(self) -> list[int]:
         """For each unknown gain, the first state that has it."""
         return [self.gain_columns.index(column) for column in sorted(set(self.gain_columns))]
 
-    def solution(self) -> tuple[list[Expr], list[Expr]]:
-        """The values and the gains, by state."""
-        unknowns = solve_vector(self.rows, self.right)
-        size = len(self.gain_columns) or len(unknowns)
-        return unknowns[:size], [unknowns[column] for column in self.gain_columns]
+    def rows(self, field: Field) -> list[dict[int, Element]]:
+        """A in A x = b, where b holds the amounts."""
+        element, factor, rows = field.element, -field.element(self.discount), []
+        for unknown, _, terms in self.equations:
+            row = {unknown: field.one}
+            for j, coefficient in terms:
+                entry = factor * element(coefficient)
+                row[j] = row[j] + entry if j in row else entry
+            rows.append({j: entry for j, entry in row.items() if entry})
+        return rows
 
 
 def value_system(process: Process, policy: Policy) -> System:
     """v_i = c_i + d Σ p_ij v_j. A total is 0 in a closed class, which must gather nothing."""
     if process.criterion == "average":
-        return _average_system(process, policy)
-    chain, amounts, d = process.chain(policy), process.amounts(policy), process.discount
+        first, *others = held = _anchors(process, policy)
+        levels = [Equation(i, S.Zero) for i in held]
+        if process.reference not in held:
+            level = [Equation(i, S.Zero, [(first, S.One)]) for i in others]
+            levels = [Equation(process.reference, S.Zero), *level]
+        return _average_system(process, policy, levels)
+    chain, amounts = process.chain(policy), process.amounts(policy)
     ended = chain.recurrent if process.criterion == "total" else ()
-    return System(
-        [
-            Equation(i, amounts[i], [(j, d * p) for j, p in row.items() if i not in ended])
-            for i, row in enumerate(chain.rows)
-        ]
-    )
+    equations = [
+        Equation(i, amounts[i], [] if i in ended else list(row.items()))
+        for i, row in enumerate(chain.rows)
+    ]
+    return System(equations, process.discount)
 
 
-def _average_system(process: Process, policy: Policy) -> System:
-    """v_i = c_i − g_i + Σ p_ij v_j, with v = 0 in the reference state.
+@remembered
+def values_and_gains(process: Process, policy: Policy) -> tuple[list[Expr], list[Expr]]:
+    """The solution of a policy's equations by state, for the average or the discounted criterion.
+
+    Relative values are found with 0 at each anchor, and shifted afterwards. An anchor's own
+    equation then gives its gain, and no pivot on the diagonal is 0.
+    """
+    field, size = process.field, process.size
+    held = _anchors(process, policy) if process.criterion == "average" else []
+    levels = [Equation(i, S.Zero) for i in held]
+    system = _average_system(process, policy, levels) if held else value_system(process, policy)
+    pivots = [equation.unknown for equation in system.equations]
+    for i in held:
+        pivots[i] = system.gain_columns[i]
+    order = sorted(range(len(pivots)), key=pivots.__getitem__)
+    rows, amounts = system.rows(field), [field.element(e.amount) for e in system.equations]
+    right = [{0: amounts[k]} if amounts[k] else {} for k in order]
+    found = [x.get(0, field.zero) for x in solve_elements(field, [rows[k] for k in order], right)]
+    level = found[process.reference] if held else field.zero
+    gains = {column: field.expression(found[column]) for column in set(system.gain_columns)}
+    return [field.expression(v - level) for v in found[:size]], [
+        *map(gains.get, system.gain_columns)
+    ]
+
+
+def _average_system(process: Process, policy: Policy, levels: Sequence[Equation]) -> System:
+    """v_i = c_i − g_i + Σ p_ij v_j, and the `levels` that make the values unique.
 
     With one closed class there is one gain. With several (Howard's multichain equations), each
     has its own, and g_i = Σ p_ij g_j in a transient state.
     """
     chain, amounts, size = process.chain(policy), process.amounts(policy), process.size
-    transient = chain.transient if len(chain.closed_classes) > 1 else []
-    sharing: list[Sequence[int]] = [range(size)]
+    transient: list[int] = []
+    sharing = [list(range(size))]
     if len(chain.closed_classes) > 1:
-        sharing = [*sorted([*chain.closed_classes, *([i] for i in transient)])]
+        transient = chain.transient
+        sharing = sorted([*chain.closed_classes, *([i] for i in transient)])
     gain = {i: size + k for k, members in enumerate(sharing) for i in members}
     values = [
         Equation(i, amounts[i], [(gain[i], S.NegativeOne), *row.items()])
@@ -90,20 +112,14 @@ def _average_system(process: Process, policy: Policy) -> System:
         Equation(gain[i], S.Zero, [(gain[j], p) for j, p in chain.rows[i].items()])
         for i in transient
     ]
-    return System([*values, *gains, *_anchors(process, policy)], [gain[i] for i in range(size)])
+    return System([*values, *gains, *levels], S.One, [gain[i] for i in range(size)])
 
 
-def _anchors(process: Process, policy: Policy) -> list[Equation]:
+def _anchors(process: Process, policy: Policy) -> list[int]:
     """Values are fixed up to a constant in each closed class, so one state of each is held level.
 
     That is the reference state where it is in the class, and else the last. A class keeps its
     anchor from policy to policy, without which policy iteration could cycle.
     """
     reference = process.reference
-    held = [reference if reference in c else c[-1] for c in process.chain(policy).closed_classes]
-    if reference in held:
-        return [Equation(i, S.Zero) for i in held]
-    return [
-        Equation(reference, S.Zero),
-        *(Equation(i, S.Zero, [(held[0], S.One)]) for i in held[1:]),
-    ]
+    return [reference if reference in c else c[-1] for c in process.chain(policy).closed_classes]

@@ -40,7 +40,7 @@ def values_by_stage(process: Process, plan: Sequence[Policy]) -> list[list[Expr]
     _check_size(process, len(plan))
     found = [list(process.final_values)]
     for policy in reversed(plan):
-        tests = process.restricted_to(policy).look_ahead(found[-1])
+        tests = process.look_ahead(found[-1])
         found.append([quantities[a] for quantities, a in zip(tests, policy, strict=True)])
     return found
 
@@ -48,8 +48,8 @@ def values_by_stage(process: Process, plan: Sequence[Policy]) -> list[list[Expr]
 def _check_size(process: Process, count: int) -> None:
     """Each round lengthens the values by about the digits of one row's denominators."""
     choices = [choice for _, _, choice in process.every_choice()]
-    entries = [process.discount * max(c.row.values(), key=_bits) for c in choices]
-    digits = max(map(_bits, entries)) * 3 * count // 10
+    longest = max(_bits(p) for choice in choices for p in choice.row.values())
+    digits = (longest + _bits(process.discount)) * 3 * count // 10
     if count * len(choices) > min(_MOST_TESTS, limits.ANSWER_DIGITS // max(digits, 1)):
         raise LimitExceeded(
             f"{count:,} exact rounds are too many for this model. Use fewer, or ask for the "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sympy import Expr
 
 from symmarkov.algebra.equality import is_zero
-from symmarkov.models.decisions.equations import value_system
+from symmarkov.models.decisions.equations import values_and_gains
 from symmarkov.models.decisions.judging import Judge
 from symmarkov.models.decisions.process import ByAction, Policy, Process
 from symmarkov.models.decisions.rounds import Round
@@ -22,11 +22,6 @@ def policy_iteration(process: Process, start: Policy, judge: Judge) -> list[Roun
 
 def all_equal(values: Sequence[Expr]) -> bool:
     return all(value == values[0] or is_zero(value - values[0]) for value in values)
-
-
-@remembered
-def values_and_gains(process: Process, policy: Policy) -> tuple[list[Expr], list[Expr]]:
-    return value_system(process, policy).solution()
 
 
 @remembered

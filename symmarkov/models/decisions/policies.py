@@ -5,12 +5,12 @@ from typing import Any
 
 from sympy import Add, Eq, Expr, ImmutableMatrix, S, Symbol
 
+from symmarkov.algebra.field import to_expressions
 from symmarkov.errors import InputError, NoAnswer
 from symmarkov.models.chains import DiscreteChain
 from symmarkov.models.decisions.description import ProcessDescription
-from symmarkov.models.decisions.equations import System, value_system
+from symmarkov.models.decisions.equations import System, value_system, values_and_gains
 from symmarkov.models.decisions.induction import values_by_stage
-from symmarkov.models.decisions.iteration import values_and_gains
 from symmarkov.models.decisions.judging import Judge
 from symmarkov.models.decisions.optimum import conditions
 from symmarkov.models.decisions.process import Policy, Process
@@ -63,17 +63,19 @@ class PolicyQuestions(ProcessDescription):
                 "finite and solves no equations."
             )
         system = value_system(process, chosen)
-        unknowns, size = self._unknowns(system), len(system.rows)
+        unknowns, size = self._unknowns(system), len(system.equations)
         check_dense_size(size, size)
-        cells = [row.get(j, S.Zero) for row in system.rows for j in range(size)]
+        field = process.field
+        rows = to_expressions(field, system.rows(field))
+        equations = [
+            (unknowns[k], Add(amount, *(system.discount * x * unknowns[j] for j, x in terms)))
+            for k, amount, terms in system.equations
+        ]
         return Record(
-            equations=[
-                Eq(unknowns[k], Add(amount, *(x * unknowns[j] for j, x in terms)), evaluate=False)
-                for k, amount, terms in system.equations
-            ],
-            matrix=ImmutableMatrix(size, size, cells),
+            equations=[Eq(*sides, evaluate=False) for sides in equations],
+            matrix=ImmutableMatrix([[row.get(j, S.Zero) for j in range(size)] for row in rows]),
             unknowns=ImmutableMatrix(unknowns),
-            right=ImmutableMatrix(system.right),
+            right=ImmutableMatrix([equation.amount for equation in system.equations]),
         )
 
     def chain(self, policy: Mapping[Any, Any], **keys: Any) -> DiscreteChain:

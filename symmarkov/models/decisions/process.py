@@ -1,14 +1,14 @@
 """A decision process as plain data. States are positions here, and actions are names."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 from sympy import Expr, S, Symbol
 
-from symmarkov.algebra.field import Sparse
-from symmarkov.algebra.products import multiply, total
+from symmarkov.algebra.field import Element, Field
+from symmarkov.algebra.scaled import Scaled, cleared
 from symmarkov.models.chains.dynamics import Dynamics
 from symmarkov.models.remarks import remembered
 
@@ -51,10 +51,14 @@ class Process:
         return [i for i, choices in enumerate(self.choices) if REST not in choices]
 
     @cached_property
-    def symbols(self) -> set[Symbol]:
+    def field(self) -> Field:
+        """Where all the arithmetic on this process is done."""
         entries = (x for _, _, c in self.every_choice() for x in (c.amount, *c.row.values()))
-        formulas = {x for x in (self.discount, *self.final_values, *entries) if not x.is_Rational}
-        return {symbol for formula in formulas for symbol in formula.free_symbols}
+        return Field([self.discount, *self.final_values, *entries])
+
+    @cached_property
+    def symbols(self) -> set[Symbol]:
+        return {symbol for generator in self.field.generators for symbol in generator.free_symbols}
 
     def every_choice(self) -> Iterator[tuple[int, str, Choice]]:
         for i, choices in enumerate(self.choices):
@@ -71,13 +75,19 @@ class Process:
 
     def means(self, values: Sequence[Expr]) -> ByAction:
         """Σ_j p_ij(a) x_j for every state i and action a."""
-        rows = [choice.row for _, _, choice in self.every_choice()]
-        return self._by_action(multiply(rows, [{0: x} for x in values]))
+        expression = self.field.expression
+        return [{a: expression(x) for a, x in own.items()} for own in self._means(values)]
 
     def look_ahead(self, values: Sequence[Expr], gains: Sequence[Expr] = ()) -> ByAction:
         """The test quantity c_i(a) − g_i + d Σ_j p_ij(a) v_j for every state i and action a."""
-        column = [*values, *(gains or [S.Zero] * self.size), S.One]
-        return self._by_action(multiply(self._test_rows, [{0: x} if x else {} for x in column]))
+        element, expression = self.field.element, self.field.expression
+        discount, gains = element(self.discount), gains or [S.Zero] * self.size
+        return [
+            {a: expression(element(c.amount) - gain + discount * means[a]) for a, c in own.items()}
+            for own, gain, means in zip(
+                self.choices, map(element, gains), self._means(values), strict=True
+            )
+        ]
 
     def at(self, point: Mapping[Symbol, Expr]) -> "Process":
         """The process with numbers for its symbols, at which no move may vanish."""
@@ -98,19 +108,25 @@ class Process:
         pairs = zip(self.choices, policy, strict=True)
         return replace(self, choices=[{a: choices[a]} for choices, a in pairs])
 
-    @cached_property
-    def _test_rows(self) -> Sparse:
-        """The coefficients of each test quantity in the values, then the gains, then 1."""
-        discounted = cache(lambda p: total([self.discount * p]))
+    def _means(self, values: Sequence[Expr]) -> list[dict[str, Element]]:
+        """Rows and values each stand over one denominator, so that a sum takes a single gcd."""
+        field = self.field
+        tops, bottom = cleared(field, dict(enumerate(map(field.element, values))))
         return [
             {
-                **(row if self.discount == 1 else {j: discounted(p) for j, p in row.items()}),
-                self.size + i: S.NegativeOne,
-                2 * self.size: amount,
+                action: field.quotient(sum(p * tops[j] for j, p in row.items()), scale * bottom)
+                for action, (row, scale) in rows.items()
             }
-            for i, _, (row, amount) in self.every_choice()
+            for rows in self._scaled_rows
         ]
 
-    def _by_action(self, column: Iterable[Mapping[int, Expr]]) -> ByAction:
-        entries = (row.get(0, S.Zero) for row in column)
-        return [{action: next(entries) for action in choices} for choices in self.choices]
+    @cached_property
+    def _scaled_rows(self) -> list[dict[str, Scaled]]:
+        field = self.field
+        return [
+            {
+                action: cleared(field, {j: field.element(p) for j, p in choice.row.items()})
+                for action, choice in choices.items()
+            }
+            for choices in self.choices
+        ]

@@ -6,9 +6,8 @@ to the nearest root or pole of what was compared, and the sweep goes on from the
 sampled, so no piece is missed.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 
 from sympy import Expr, Interval, Set, Symbol, Union
 
@@ -34,27 +33,36 @@ class Piece:
         return [stage.policy for stage in self.optimal]
 
 
-class _Stretch:
-    """An interval whose upper end comes down until each expression asked about has one sign."""
+class _Sweep:
+    """The signs of expressions between `low` and `high`, within one interval of a symbol.
 
-    def __init__(
-        self,
-        symbol: Symbol,
-        ends: tuple[Expr, Expr],
-        breaks: Callable[[Expr], list[Expr]],
-        assumptions: Assumptions,
-    ) -> None:
-        self.low, self.high = ends
-        self._symbol, self._breaks, self._assumptions = symbol, breaks, assumptions
-        self._inside = between(*ends)
+    `high` comes down until each expression that has been asked about has a single sign.
+    """
+
+    def __init__(self, symbol: Symbol, ends: tuple[Expr, Expr], assumptions: Assumptions) -> None:
+        self.low, self.high = self._ends = ends
+        self._symbol, self._assumptions = symbol, assumptions
+        self._breaks: dict[Expr, list[Expr]] = {}
+        self._signs: dict[tuple[Expr, Expr], int] = {}
+
+    def advance(self) -> bool:
+        """Go on from `high`, unless that is the end."""
+        self.low, self.high = self.high, self._ends[1]
+        return self.low != self.high
 
     def signs(self, expression: Expr) -> frozenset[int]:
         if expression.free_symbols != {self._symbol}:
             return self._assumptions.signs(expression)
-        nearest = next((x for x in self._breaks(expression) if order(x, self.low) > 0), self.high)
+        if expression not in self._breaks:
+            inner = break_points([expression], self._symbol, Interval.open(*self._ends))
+            self._breaks[expression] = [*inner, self._ends[1]]
+        nearest = next(x for x in self._breaks[expression] if order(x, self.low) > 0)
         if order(nearest, self.high) < 0:
-            self.high, self._inside = nearest, between(self.low, nearest)
-        return frozenset([sign_at(expression, self._symbol, self._inside)])
+            self.high = nearest
+        if (expression, nearest) not in self._signs:
+            inside = between(self.low, nearest)
+            self._signs[expression, nearest] = sign_at(expression, self._symbol, inside)
+        return frozenset([self._signs[expression, nearest]])
 
 
 def pieces(
@@ -64,7 +72,7 @@ def pieces(
     assumptions = interior(process, assumptions)
     found: list[Piece] = []
     for ends in _intervals(assumptions.interval(symbol)):
-        for piece in _sweep(process, start, symbol, ends, assumptions):
+        for piece in _swept(process, start, _Sweep(symbol, ends, assumptions)):
             if found and (found[-1].high, found[-1].plan) == (piece.low, piece.plan):
                 found[-1] = replace(found[-1], high=piece.high)
             else:
@@ -73,24 +81,17 @@ def pieces(
     return found
 
 
-def _sweep(
-    process: Process,
-    start: Policy,
-    symbol: Symbol,
-    ends: tuple[Expr, Expr],
-    assumptions: Assumptions,
-) -> Iterator[Piece]:
-    low, end = ends
-    breaks = cache(lambda expression: break_points([expression], symbol, Interval.open(*ends)))
-    while low != end:
-        stretch = _Stretch(symbol, (low, end), breaks, assumptions)
+def _swept(process: Process, start: Policy, sweep: _Sweep) -> Iterator[Piece]:
+    """Each run starts from the policy before, so that a tie never makes a break."""
+    while True:
         try:
-            rounds = optimise(process, start, Judge(stretch.signs, process.minimises))
+            rounds = optimise(process, start, Judge(sweep.signs, process.minimises))
             start = rounds[-1].policy
         except Endless:
             rounds = []
-        yield Piece(low, stretch.high, optimal_rounds(process, rounds))
-        low = stretch.high
+        yield Piece(sweep.low, sweep.high, optimal_rounds(process, rounds))
+        if not sweep.advance():
+            return
 
 
 def _intervals(values: Set) -> list[tuple[Expr, Expr]]:

@@ -10,8 +10,8 @@ from symmarkov.algebra.products import total
 from symmarkov.algebra.roots import real_roots
 from symmarkov.errors import listed
 from symmarkov.models.decisions import DecisionProcess
+from symmarkov.models.decisions.equations import values_and_gains
 from symmarkov.models.decisions.induction import values_by_stage
-from symmarkov.models.decisions.iteration import values_and_gains
 from symmarkov.models.decisions.judging import Undecided
 from symmarkov.models.decisions.process import Policy
 from symmarkov.models.decisions.regions import Piece
