@@ -131,7 +131,7 @@ def _mark_record(answer: Any, key: Key) -> Result:
     result = of_parts(results)
     missing = [name for name in parts if name not in results and _is_wanted(name, parts[name], key)]
     if result.passed and missing:
-        return Result("undecided", f"What is given is right, but {listed(missing)} is left out.")
+        return Result("undecided", f"What is given is right, but it leaves out {listed(missing)}.")
     return result
 
 

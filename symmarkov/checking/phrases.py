@@ -27,6 +27,11 @@ _INFINITE = re.compile(r"\+?(?:infinite|infinity|unbounded|diverges)", re.I)
 _UNIT = re.compile(
     r"([-+−]?[\d.,/ ]*\d ?%?) *((?:[^\W\d_]{2,}|(?<= )[hsd]|/)(?:[ /]*[^\W\d_]+\.?){0,5})"
 )
+_NO_UNIT = re.compile(
+    r"\b(?:or|over|to|not|plus|minus|squared|cubed|factorial|hundreds?|thousands?|[mb]illions?"
+    r"|hal(?:f|ves)|thirds?|quarters?|(?!months?|lengths?|births?|deaths?)\w+ths?)\b",
+    re.I,
+)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[ T][\d:]+)?|\d{1,2}([/.])\d{1,2}\1(?:19|20)\d\d")
 _BREAK = re.compile(
     r"[,;]?\s*\b(where|with|for|if|when|provided|otherwise|else)\b|;|\n|,(?!\d)|(?<!\d),"
@@ -86,7 +91,9 @@ def without_unit(text: str, known: Collection[str]) -> tuple[str, str]:
     if _INFINITE.fullmatch(text):
         return "oo", ""
     match = _UNIT.fullmatch(as_prose(text).strip())
-    if not match or any(_is_mathematics(word, known) for word in NAME.findall(match[2])):
+    if not match or _NO_UNIT.search(match[2]):
+        return text, ""
+    if any(_is_mathematics(word, known) for word in NAME.findall(match[2])):
         return text, ""
     is_percent = match[2].replace(" ", "").lower() == "percent"
     return (f"{match[1]}%", "") if is_percent else (match[1].strip(), match[2])

@@ -105,7 +105,7 @@ def _result(reading: Reading, agreements: Agreements, key: Key) -> Result:
         return Result("wrong", message, entries, "too-few-digits")
     doubt = {
         Grade.PARTIAL: f"right for {shown(first.within)}, but the other cases are missing.",
-        Grade.OTHER_UNIT: f"right only if the model's unit is another than {claim.unit}.",
+        Grade.OTHER_UNIT: f"in {claim.unit}, and is right only if the model has another unit.",
         Grade.OPEN: "neither proved nor refuted. A simpler form may settle it.",
     }[grade]
     return Result("undecided", f"{subject} {doubt}")

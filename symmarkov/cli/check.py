@@ -76,7 +76,9 @@ def command(
     form = output.chosen_format(form, out, _BY_SUFFIX, "text")
     marking = _Marking(problem, form, reveal, tolerance, 100 if out else output.console_width())
     work, source = (_class, submissions) if submissions else (_answers, answers)
-    ((report, all_pass),) = watched(work, marking, source, seconds=problem.timeout)
+    *notes, (report, all_pass) = watched(work, marking, source, seconds=problem.timeout)
+    for note in notes:
+        output.report(f"note: {note}")
     output.write_output(report, out, for_people=form == "text")
     if not all_pass:
         click.get_current_context().exit(_NOT_PASSED)
@@ -109,12 +111,14 @@ def _typed(answer: Any) -> str:
 
 
 def _class(marking: _Marking, path: str) -> Iterator[Any]:
+    """Notes on the class file, and last the report and whether every answer passes."""
     from symmarkov.checking.classwork import mark_submission
     from symmarkov.files.submissions import read_class_file
     from symmarkov.rendering.verdicts import class_report, revelation
 
     model = marking.problem.load()
     questions, submissions, notes = read_class_file(path, model)
+    yield from notes
     markers = []
     for question in questions:
         yield Progress(f"solving {quoted(question)}")
@@ -124,5 +128,5 @@ def _class(marking: _Marking, path: str) -> Iterator[Any]:
         yield Progress("checking the class", done, len(submissions))
         rows.append(mark_submission(submission, markers))
     solutions = [revelation(marker.solution) for marker in markers if marking.reveal]
-    report = class_report(rows, marking.form, notes, solutions)
+    report = class_report(rows, marking.form, solutions)
     yield report, all(result.passed for row in rows for result in row.results)

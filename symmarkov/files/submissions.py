@@ -13,6 +13,7 @@ from symmarkov.checking.classwork import Submission
 from symmarkov.errors import InputError, listed, located, quoted
 from symmarkov.files.text import PathLike, decode, read_bytes
 from symmarkov.models.model import Model
+from symmarkov.notation.names import plain_letters
 from symmarkov.notation.tables.table import Grid, Line
 from symmarkov.notation.tables.text import plain
 from symmarkov.questions import questions_of
@@ -68,11 +69,10 @@ def _grid(text: str, separator: str) -> Grid:
 def _question(heading: str, names: Collection[str]) -> str | None:
     """The question in a heading such as `stationary[A]`, `Stationary` or `Q2: 8*L + 3`."""
     numbering = _NUMBERING.match(heading)
-    text = heading[numbering.end() if numbering else 0 :].lstrip("'").strip()
-    by_lower_case = {name.lower(): name for name in names if len(name) > 3}
-    first = _WORD.match(text)
-    if first and first[0] not in names and first[0].lower() in by_lower_case:
-        text = by_lower_case[first[0].lower()] + text[first.end() :]
+    text = plain_letters(heading[numbering.end() if numbering else 0 :]).lstrip("'").strip()
+    words = re.match(r"[A-Za-z_ ]{4,}(?<! )", text)
+    if words and (name := words[0].lower().replace(" ", "_")) in names:
+        text = name + text[words.end() :]
     outside = re.sub(r"[(\[].*[)\]]", "()", text)
     is_prose = re.search(r"[^\W\d]\s+[^\W\d]|[,;\t|]|^E-[Mm]ail", outside) is not None
     return text if not is_prose and any(word in names for word in _WORD.findall(outside)) else None
@@ -137,7 +137,7 @@ def _class_file(header: Line, body: Grid, names: Collection[str], notes: list[st
 
 def _is_student(line: Line, headings: list[str]) -> bool:
     """Not an empty line, a comment, or the header again where two files were joined."""
-    is_comment = bool(line.cells) and line.cells[0].startswith("# ")
+    is_comment = bool(line.cells) and line.cells[0].startswith(("# ", "```"))
     return any(line.cells) and not is_comment and list(_rejoined(line.cells)) != headings
 
 

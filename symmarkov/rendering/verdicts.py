@@ -1,9 +1,6 @@
 """The checker's results as text, JSON and CSV: for one student, or for a class."""
 
-import csv
-import io
 import json
-import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,6 +13,7 @@ from symmarkov.checking.result import VERDICTS, Result
 from symmarkov.models.values import StateFormula
 from symmarkov.notation.labels import States, label_text
 from symmarkov.rendering.escaping import terminal_text
+from symmarkov.rendering.grids import csv_grid, text_grid
 from symmarkov.rendering.style import Style
 from symmarkov.solutions.solution import Solution
 
@@ -33,7 +31,9 @@ def answers_report(
             [r.question, answer, r.verdict, r.diagnosis or "", r.message, "; ".join(r.entries)]
             for r, answer in zip(results, answers, strict=True)
         )
-        return _csv([["question", "answer", "verdict", "diagnosis", "message", "entries"], *rows])
+        return csv_grid(
+            [["question", "answer", "verdict", "diagnosis", "message", "entries"], *rows]
+        )
     lines = []
     for result, answer in zip(results, answers, strict=True):
         claim = textwrap.shorten(f"{result.question}: {answer}", 3 * width, placeholder=" ...")
@@ -43,12 +43,10 @@ def answers_report(
     return "\n".join([*lines, summary] if len(results) > 1 else lines[:-1])
 
 
-def class_report(
-    rows: Sequence[Marked], form: str, notes: Sequence[str], solutions: Sequence[str] = ()
-) -> str:
+def class_report(rows: Sequence[Marked], form: str, solutions: Sequence[str] = ()) -> str:
     """A verdict for each student and question, and the commonest slips."""
     if form == "json":
-        return _class_json(rows, notes)
+        return _class_json(rows)
     if form == "csv":
         return _class_csv(rows)
     questions = [result.question for result in rows[0].results]
@@ -64,12 +62,12 @@ def class_report(
         counts = Counter(row.results[k].verdict for row in rows)
         totals.append([numbers[k], question, *(str(counts[verdict]) for verdict in VERDICTS)])
     slips = [[str(count), code, question] for question, code, count in commonest_slips(rows)]
-    parts = [_table(verdicts), _table(totals)]
+    parts = [text_grid(verdicts), text_grid(totals)]
     if slips:
-        parts.append(_table([["students", "commonest slips", "question"], *slips[:_MOST_SLIPS]]))
+        parts.append(text_grid([["students", "commonest slips", "question"], *slips[:_MOST_SLIPS]]))
     if solutions:
-        parts.append(_table(zip(numbers, solutions, strict=True), widest=None))
-    return "\n\n".join([*parts, *map(terminal_text, notes)])
+        parts.append(text_grid(zip(numbers, solutions, strict=True), widest=None))
+    return "\n\n".join(parts)
 
 
 def revelation(solution: Solution) -> str:
@@ -117,7 +115,7 @@ def _passed(row: Marked) -> int:
     return sum(result.passed for result in row.results)
 
 
-def _class_json(rows: Sequence[Marked], notes: Sequence[str]) -> str:
+def _class_json(rows: Sequence[Marked]) -> str:
     results = [
         {"student": next(iter(row.student.values())), "row": number, **_fields(result)}
         for number, row in enumerate(rows, 1)
@@ -131,7 +129,7 @@ def _class_json(rows: Sequence[Marked], notes: Sequence[str]) -> str:
         {"question": question, "diagnosis": diagnosis, "count": count}
         for question, diagnosis, count in commonest_slips(rows)
     ]
-    return _json({"results": results, "students": students, "slips": slips, "notes": notes})
+    return _json({"results": results, "students": students, "slips": slips})
 
 
 def _class_csv(rows: Sequence[Marked]) -> str:
@@ -143,7 +141,7 @@ def _class_csv(rows: Sequence[Marked]) -> str:
         remarks = [text for r in row.results for text in (r.diagnosis or "", r.message)]
         verdicts = [result.verdict for result in row.results]
         lines.append([*row.student.values(), *verdicts, str(_passed(row)), *remarks])
-    return _csv(lines)
+    return csv_grid(lines)
 
 
 def _json(lists: Mapping[str, Iterable[Any]]) -> str:
@@ -155,29 +153,6 @@ def _json(lists: Mapping[str, Iterable[Any]]) -> str:
     return "{" + ", ".join(parts) + "}"
 
 
-def _csv(rows: Iterable[Iterable[str]]) -> str:
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in rows)
-    return out.getvalue()
-
-
-def _inert(cell: str) -> str:
-    """Text that no spreadsheet runs as a formula, even one that cuts the line at semicolons."""
-    return re.sub(r"(^|;)(?=[\s\"]*[=+\-@＝＋－＠])", r"\1'", terminal_text(cell))
-
-
 def _wrapped(text: str, width: int) -> list[str]:
     lines = textwrap.wrap(terminal_text(text), max(width, 40) - 2, break_on_hyphens=False)
     return [f"  {line}" for line in lines]
-
-
-def _table(rows: Iterable[Iterable[str]], widest: int | None = 60) -> str:
-    from symmarkov.rendering.as_text import width_of
-
-    grid = [[terminal_text(cell)[:widest] for cell in row] for row in rows]
-    widths = [max(map(width_of, column)) for column in zip(*grid, strict=True)]
-    padded = (
-        (cell + " " * (width - width_of(cell)) for cell, width in zip(row, widths, strict=True))
-        for row in grid
-    )
-    return "\n".join("  ".join(row).rstrip() for row in padded)

@@ -86,6 +86,7 @@ PLAIN = 'id,stationary,"transition(2)[1, 2]"\nZoë,"(3/8, 5/8)",22/45\n'
         (PLAIN.replace("\n", "\r\n"), "utf-8"),
         (PLAIN.replace('"', ""), "utf-8"),
         (f"Homework 3: stationary distributions\n\n{PLAIN},,\n{PLAIN.splitlines()[0]}", "utf-8"),
+        (f"```csv\n{PLAIN}```\n", "utf-8"),
         ("sep=;\nid;stationary;transition(2)[1, 2];\nZoë;(3/8, 5/8);'22/45;\n", "utf-8"),
         ("id\tQ1: Stationary\tQ2: transition(2)[1, 2]\nZoë\t(3/8, 5/8)\t 22/45 \n", "utf-8"),
     ],

@@ -1,16 +1,19 @@
-"""A class of 300 students with 10 questions each, through the command line."""
+"""A class of 300 students with 10 questions each."""
 
 import csv
-import json
 import random
 import tempfile
 from pathlib import Path
 
 from symmarkov import load, solve
+from symmarkov.checking import Marker
+from symmarkov.checking.classwork import mark_submission
 from symmarkov.checking.key import entries_of
+from symmarkov.files.submissions import read_class_file
 from symmarkov.rendering.text_math import text_of
+from symmarkov.rendering.verdicts import class_report
 from tests.benchmarks.measure import Target
-from tests.running import EXAMPLES, run
+from tests.running import EXAMPLES
 
 PROBLEM = EXAMPLES / "supermarkets.toml"
 QUESTIONS = [
@@ -40,8 +43,11 @@ def mark_class():
         path = Path(folder, "class.csv")
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows([["id", *QUESTIONS], *rows])
-        done = run("check", PROBLEM, "--submissions", path, "--format", "json")
-    verdicts = [result["verdict"] for result in json.loads(done.stdout)["results"]]
+        questions, submissions, _ = read_class_file(path, model)
+    markers = [Marker(load(PROBLEM), question) for question in questions]
+    marked = [mark_submission(submission, markers) for submission in submissions]
+    assert len(class_report(marked, "csv").splitlines()) == 301
+    verdicts = [result.verdict for row in marked for result in row.results]
     assert len(verdicts) == 3000
     assert set(verdicts) == {"correct", "rounded", "wrong"}
 
