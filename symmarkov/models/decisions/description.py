@@ -7,6 +7,7 @@ from sympy import Expr, S
 
 from symmarkov.errors import InputError, listed, located, quoted, suggestion
 from symmarkov.models.decisions.iteration import all_equal
+from symmarkov.models.decisions.optimum import validity
 from symmarkov.models.decisions.process import REST, ByAction, Policy
 from symmarkov.models.decisions.reading import COST_KEYS, REWARD_KEYS, Reader
 from symmarkov.models.decisions.rounds import Round
@@ -74,6 +75,9 @@ class ProcessDescription(Optimisable):
     @property
     def _amount_word(self) -> str:
         return "cost" if self._counts_costs else "reward"
+
+    def _rely_on_entries(self) -> None:
+        self._rely_on(*validity(self._process))
 
     def _named(self, positions: Iterable[int]) -> str:
         return listed(label_text(self._states[i]) for i in positions)

@@ -143,7 +143,7 @@ class DecisionProcess(PolicyQuestions):
                 f"the number of rounds must be a whole number from 1, but it is {quoted(k)}. "
                 "For the limit, ask for values."
             )
-        self._rely_on(*validity(process))
+        self._rely_on_entries()
         judge = Judge(self._assumptions.given(*validity(process)).signs, process.minimises)
         return successive_rounds(process, [S.Zero] * process.size, int(count), judge)
 

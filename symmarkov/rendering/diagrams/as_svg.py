@@ -97,19 +97,20 @@ def _text(lines: Sequence[Line], centre: complex, colour: str, style: Style) -> 
     for k, line in enumerate(lines):
         baseline = LINE_HEIGHT * (k - (len(lines) - 1) / 2) + 0.29 * FONT_SIZE - centre.imag
         place = f'x="{centre.real:.1f}" y="{baseline:.1f}"'
-        yield f'<text {place} fill="#{colour}">{"".join(_spans(line, style))}</text>'
+        yield f'<text {place} xml:space="preserve" fill="#{colour}">{"".join(_spans(line, style))}</text>'
 
 
 def _spans(line: Line, style: Style) -> Iterator[str]:
-    height = 0.0
+    height, leans = 0.0, False
     for text, italic, level in runs_of(line, style):
         wanted = FONT_SIZE * level * (0.38 if level > 0 else 0.2)
         looks = {
             ' font-style="italic"': italic,
             f' font-size="{SCRIPT_SCALE * FONT_SIZE:g}"': level,
             f' dy="{height - wanted:g}"': height != wanted,
+            ' dx="0.5"': leans and level >= 0,  # room for the italic letter before
         }
-        height, look = wanted, "".join(filter(looks.get, looks))
+        height, leans, look = wanted, italic, "".join(filter(looks.get, looks))
         yield f"<tspan{look}>{_escaped(text)}</tspan>" if look else _escaped(text)
 
 

@@ -4,11 +4,13 @@ from collections.abc import Hashable
 from dataclasses import replace
 from itertools import cycle, pairwise
 from textwrap import wrap
-from typing import Any
 
 from sympy import Basic, Expr, S
 
 from symmarkov.algebra.tidy import tidy
+from symmarkov.models.birth_death import BirthDeath
+from symmarkov.models.birth_death.line import landmarks
+from symmarkov.models.chains import Chain
 from symmarkov.models.chains.dynamics import Dynamics
 from symmarkov.notation.labels import label_text
 from symmarkov.notation.quantities import Label
@@ -23,7 +25,7 @@ _LONGEST_LINE = 10
 _LETTERS_A_LINE = 14
 
 
-def chain_graph(model: Any, style: Style) -> Graph:
+def chain_graph(model: Chain, style: Style) -> Graph:
     chain = model._dynamics
     absorbing = {members[0] for members in chain.closed_classes if len(members) == 1}
     nodes = [
@@ -51,30 +53,37 @@ def tints(chain: Dynamics) -> list[str]:
     return [fills.get(i, WHITE) for i in range(chain.size)]
 
 
-def line_graph(model: Any, style: Style) -> Graph:
-    """The familiar line. An arc that comes out of the dots has a label if its rate is known."""
+def line_graph(model: BirthDeath, style: Style) -> Graph:
+    """The familiar line: whole if it is short, and else with dots and the general state."""
     size = model._line.size
     if size is not None and size <= _LONGEST_LINE:
         return replace(chain_graph(model._chain, style), in_line=True)
-    states = model._landmarks()
-    rates = {k: model._rates_at_landmark(s) for k, s in enumerate(states) if s is not None}
-    stopped = [k for k, pair in rates.items() if pair == (0, 0)]
-    tints = dict(zip(stopped, cycle(RECURRENT_TINTS)))
+    states, segments = zip(*landmarks(model._segments(), model._state), strict=True)
+
+    def rate(formula: Expr, state: Expr) -> Expr:
+        return tidy(formula.xreplace({model._state: state}), model._assumptions)
+
+    moves = {}
+    for k, (left, right) in enumerate(pairwise(states)):
+        # An arc out of the dots leaves the nearest of the states that they stand for.
+        moves[k, k + 1] = rate(segments[k].birth, right - 1 if left is None else left)
+        moves[k + 1, k] = rate(segments[k + 1].death, left + 1 if right is None else right)
+    leaving = {
+        k: moves.get((k, k + 1), S.Zero) + moves.get((k, k - 1), S.Zero)
+        for k, state in enumerate(states)
+        if state is not None
+    }
+    if not model._continuous:
+        moves |= {(k, k): tidy(1 - chance) for k, chance in leaving.items()}
+    stopped = dict(zip((k for k, out in leaving.items() if out == 0), cycle(RECURRENT_TINTS)))
     others = TRANSIENT_TINTS[0] if stopped else RECURRENT_TINTS[0]
     nodes = [
-        Node((("⋯",),), "dots", name="⋯")
+        Node((("⋯",),), "dots")
         if state is None
-        else Node(((state,),), "absorbing" if k in tints else "state", tints.get(k, others))
+        else Node(((state,),), "absorbing" if k in stopped else "state", stopped.get(k, others))
         for k, state in enumerate(states)
     ]
-    moves = []
-    for k, (left, right) in enumerate(pairwise(states)):
-        birth = rates[k][0] if left is not None else model._rates_at_landmark(right - 1)[0]
-        death = rates[k + 1][1] if right is not None else model._rates_at_landmark(left + 1)[1]
-        moves += [(k, k + 1, birth), (k + 1, k, death)]
-    if not model._continuous:
-        moves += [(k, k, tidy(1 - birth - death)) for k, (birth, death) in rates.items()]
-    arcs = [Arc(i, j, (shown(rate, style),)) for i, j, rate in moves if rate != 0]
+    arcs = [Arc(i, j, (shown(entry, style),)) for (i, j), entry in moves.items() if entry != 0]
     return Graph(nodes, arcs, in_line=True)
 
 

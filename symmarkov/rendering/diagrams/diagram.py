@@ -4,6 +4,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from symmarkov.models import remarks
+from symmarkov.models.birth_death import BirthDeath
+from symmarkov.models.chains import Chain
 from symmarkov.models.decisions import DecisionProcess
 from symmarkov.models.model import Model
 from symmarkov.rendering.diagrams.as_dot import dot_of
@@ -58,8 +60,9 @@ def diagram_of(model: Model, style: Style | None = None) -> Diagram:
     with remarks.collecting():
         if isinstance(model, DecisionProcess):
             figure = decision_figure(model, style)
-        elif model.kind in ("birth-death", "queue"):
+        elif isinstance(model, BirthDeath):
             figure = Figure([line_graph(model, style)])
         else:
+            assert isinstance(model, Chain)
             figure = Figure([chain_graph(model, style)])
     return Diagram(model.title or model._summary(), figure, style)

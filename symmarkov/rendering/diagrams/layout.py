@@ -4,7 +4,7 @@ An arrangement is spread out until nothing overlaps. It is then judged by its cr
 and by how far it would have to shrink to fit a slide.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -29,6 +29,7 @@ _WIDEST_LABEL = 300
 _FEW = 6
 _SPREADS = (1, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2)
 _FLAW = 100
+_GAP = 46
 _RADIUS, _WIDEST_IN_CIRCLE, _FORK_RADIUS = 11, 29, 2.5
 _MEND = "Use --format dot, and lay it out with Graphviz."
 
@@ -97,7 +98,7 @@ class _Draughtsman:
             yield _Arrangement(
                 partial(self._along_a_line, listed),
                 True,
-                8 if count < 4 else -4 * count * is_sequence,
+                8 if count < 4 else -6 * (count - 4) * is_sequence,
             )
 
     def drawn(self, arrangement: _Arrangement, spread: float) -> Sheet:
@@ -148,30 +149,29 @@ class _Draughtsman:
             yield from ((places, 5) for places in arranging.by_graphviz(graph, pygraphviz))
 
     def _scaled(self, places: Places, spread: float) -> Places:
+        """Neighbours stand far enough apart for most of the labels."""
         widths = sorted(self._labels[arc.label].real for arc in self._graph.arcs) or [0]
-        across = max(shape.width for shape in self._shapes) + max(
-            46, widths[len(widths) * 3 // 4] + 20
-        )
-        up = max(shape.height for shape in self._shapes) + 46
+        gap = max(_GAP, widths[len(widths) * 3 // 4] + 20)
+        across = max(shape.width for shape in self._shapes) + gap
+        up = max(shape.height for shape in self._shapes) + _GAP
         up = max(up, 0.6 * across + 0.4 * up)
         return [complex(z.real * across, z.imag * up) * spread for z in places]
 
     def _along_a_line(self, order: Sequence[int], spread: float) -> Places:
-        widest: Counter[frozenset[int]] = Counter()
+        """Evenly spaced, but further apart where a label needs it."""
+        widest: dict[tuple[int, int], float] = defaultdict(float)
         for arc in self._graph.arcs:
-            ends = frozenset((arc.source, arc.target))
-            widest[ends] = max(widest[ends], round(self._labels[arc.label].real))
-        looped = any(len(ends) == 1 for ends in widest)
+            ends = arc.source, arc.target
+            widest[ends] = max(widest[ends], self._labels[arc.label].real)
+        least_gap = _GAP if len(order) <= 4 else 34 if len(order) <= 7 else 24
         places = {order[0]: 0j}
-        for left, right in pairwise(order):
-            halves = (self._shapes[left].width + self._shapes[right].width) / 2
-            loops = (widest[frozenset([left])] + widest[frozenset([right])]) / 2
-            label = widest[frozenset((left, right))]
-            gap = 46 if len(order) <= 4 else 34 if len(order) <= 7 else 22
-            pitch = max(
-                halves + gap, label + (halves + 8 if looped else max(12, halves - 12)), loops + 8
-            )
-            places[right] = places[left] + pitch * spread
+        for i, j in pairwise(order):
+            halves = (self._shapes[i].width + self._shapes[j].width) / 2
+            # The labels of two bent arcs may overhang the states, unless loops stand there.
+            overhangs = widest[i, j] and widest[j, i] and not (widest[i, i] or widest[j, j])
+            label = max(widest[i, j], widest[j, i]) + 14 + halves * (0.3 if overhangs else 1)
+            loops = (widest[i, i] + widest[j, j]) / 2 + 8
+            places[j] = places[i] + max(halves + least_gap, label, loops) * spread
         return [places[i] for i in range(len(order))]
 
 
@@ -186,14 +186,14 @@ def _shapes(panels: Sequence[Graph], texts: Sequence[complex]) -> list[Shape]:
     states = [text for node, text in zip(graph.nodes, texts, strict=True) if node.is_state]
     ends = Counter(i for arc in graph.arcs for i in (arc.source, arc.target))
     radius = max(_RADIUS, 1.1 * max(ends.values(), default=0), *(t.imag / 2 + 5 for t in states))
-    if all(text.real <= _WIDEST_IN_CIRCLE for text in states):
+    if is_round := all(text.real <= _WIDEST_IN_CIRCLE for text in states):
         radius = max(radius, *(abs(text) / 2 + 1.5 for text in states))
 
     def pill(text: complex) -> Shape:
         room = 2 * sqrt(radius**2 - (text.imag / 2) ** 2)
-        return Shape(0j, complex(text.real + 6 - room if text.real > room else 0), radius)
+        return Shape(0j, complex(0 if is_round else max(text.real + 6 - room, 0)), radius)
 
-    others = {"fork": Shape(0j, 0j, _FORK_RADIUS), "dots": Shape(0j, 0j, _RADIUS)}
+    others = {"fork": Shape(0j, 0j, _FORK_RADIUS), "dots": Shape(0j, 0j, min(radius, 14))}
     return [
         others.get(node.kind) or pill(text) for node, text in zip(graph.nodes, texts, strict=True)
     ]

@@ -99,7 +99,7 @@ class Router:
             *(side * b for side in (1, -1) for b in (12, 22, 32, 42, 52, 64, 78)),
         }:
             wrong_side = bend < 0 if self._in_line or usual else bend * inwards > 0
-            dislike = abs(bend - usual) / 12 + wrong_side * (3 if self._in_line else 0.5)
+            dislike = abs(bend - usual) / 12 + wrong_side * (8 if self._in_line else 0.5)
             yield dislike, Curve(source, target, angle + bend, angle + 180 - bend)
 
     def _loops(self, arc: Arc) -> Iterator[tuple[float, Curve]]:
