@@ -1,11 +1,24 @@
 """Answers as JSON. A scalar is a string that `sympify` reads back."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
-from sympy import Add, Basic, Dummy, Expr, Mul, Pow, Rational, RootSum, S, Symbol
+from sympy import (
+    Add,
+    Basic,
+    Dummy,
+    Expr,
+    Mul,
+    Rational,
+    RootSum,
+    S,
+    Symbol,
+    preorder_traversal,
+)
 from sympy.logic.boolalg import BooleanAtom
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from symmarkov.algebra.digits import digits_of
@@ -70,7 +83,12 @@ def jsonable(value: Any) -> Any:
 
 def sympy_text(value: Basic) -> str:
     """As sympy's `str` prints it, but for any size, and with every variable told apart."""
-    return _fraction(value) if isinstance(value, Rational) else _Printer().doprint(value)
+    if isinstance(value, Rational):
+        return _fraction(value)
+    is_large = any(
+        _is_long(part) or isinstance(part, RootSum) for part in preorder_traversal(value)
+    )
+    return _Printer({"order": "none" if is_large else None}).doprint(value)
 
 
 def _entry(entry: Any) -> Any:
@@ -106,8 +124,8 @@ def _fraction(number: Rational) -> str:
 
 
 class _Printer(StrPrinter):
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        super().__init__(settings)
         self._dummies: dict[Dummy, str] = {}
 
     def _print_Rational(self, number: Rational) -> str:
@@ -116,7 +134,7 @@ class _Printer(StrPrinter):
     _print_Integer = _print_Rational
 
     def _print_Symbol(self, symbol: Symbol) -> str:
-        return name_of(symbol)
+        return _name(symbol)
 
     def _print_Dummy(self, dummy: Dummy) -> str:
         if dummy not in self._dummies:
@@ -130,25 +148,17 @@ class _Printer(StrPrinter):
         return "exp(1)"  # E is an ordinary symbol
 
     def _print_Add(self, total: Add, order: str | None = None) -> str:
-        if len(total.args) <= _SORTED_TERMS and not total.has(RootSum):
-            return super()._print_Add(total, order)
-        text = " + ".join(map(self._term, total.args))
-        return text.replace(" + -", " - ")
+        if _is_long(total):
+            return " + ".join(map(self._term, total.args)).replace(" + -", " - ")
+        return super()._print_Add(total, order)
 
     def _term(self, term: Expr) -> str:
         """One term of a long sum, which is nearly always a monomial."""
-        factors = Mul.make_args(term)
-        if not all(map(_is_monomial_factor, factors)):
-            return self.parenthesize(term, 40)
-        if len(factors) > 1 and factors[0] is S.NegativeOne:
-            return "-" + self._product(factors[1:])
-        return self._product(factors)
-
-    def _product(self, factors: Iterable[Expr]) -> str:
-        return "*".join(
-            f"{self._print(factor.base)}**{factor.exp}" if factor.is_Pow else self._print(factor)
-            for factor in factors
-        )
+        factors = [_monomial_factor(factor) for factor in Mul.make_args(term)]
+        if not all(factors):
+            return self.parenthesize(term, PRECEDENCE["Add"])
+        text = "*".join(factors)
+        return f"-{text[3:]}" if text.startswith("-1*") else text
 
     def _print_RootSum(self, total: RootSum) -> str:
         # The variable is named, since the coefficients may hold symbols too.
@@ -156,7 +166,19 @@ class _Printer(StrPrinter):
         return f"RootSum({', '.join(map(self._print, parts))})"
 
 
-def _is_monomial_factor(factor: Expr) -> bool:
-    if isinstance(factor, Pow):
-        return factor.base.is_Symbol and factor.exp.is_Integer and factor.exp.p > 0
-    return factor.is_Symbol or factor.is_Integer
+_name = lru_cache(maxsize=4096)(name_of)
+
+
+def _is_long(formula: Basic) -> bool:
+    return len(formula.args) > _SORTED_TERMS
+
+
+@lru_cache(maxsize=4096)
+def _monomial_factor(factor: Expr) -> str:
+    """A whole number or a power of a symbol as text; anything else gives the empty string."""
+    if factor.is_Integer:
+        return digits_of(factor.p)
+    base, power = factor.args if factor.is_Pow else (factor, S.One)
+    if type(base) is not Symbol or not (power.is_Integer and 0 < power.p < 10**9):
+        return ""
+    return _name(base) if power is S.One else f"{_name(base)}**{power.p}"

@@ -107,7 +107,7 @@ class LatexPrinter(Printer):
             return self.unbroken(self(formula))
 
     def bracketed(self, text: str, brackets: str = "()") -> str:
-        opening, closing = _BRACKETS.get(brackets, brackets)
+        opening, closing = _BRACKETS.get(brackets, (brackets[0], brackets[1]))
         inside = self.unbroken(text)
         if _TALL.search(inside):
             opening, closing = rf"\left{opening}", rf"\right{closing}"

@@ -117,7 +117,7 @@ def _policy_table(record: Mapping[str, Any], values: Values, chosen: Vector) -> 
         tests = record.get(key) or {}
         for action in dict.fromkeys(action for row in tests.values() for action in row):
             columns[title, label_text(action)] = {s: row.get(action) for s, row in tests.items()}
-    states = list(max(columns.values(), key=len))
+    states = max(map(list, columns.values()), key=len)
     rows = [
         [(label_text(state),), *(values.cell(column.get(state)) for column in columns.values())]
         for state in states

@@ -50,7 +50,9 @@ class Ruler:
                 lines.append(Line("", part))
             else:
                 pieces = self.cut(part, room - self.gap)
-                runs = filled(pieces, lambda piece: self.width(piece + " "), room - self.gap)
+                runs = filled(
+                    pieces, lambda piece: self.width(piece) + self.width(" "), room - self.gap
+                )
                 lines += [Line("", " ".join(run), k > 0) for k, run in enumerate(runs)]
         return lines or [Line("", "")]
 

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from functools import lru_cache
+from math import lcm
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -84,21 +85,22 @@ def divides(factor: Basic) -> bool:
 
 
 def is_negated_sum(formula: Basic) -> bool:
-    """Whether it is a short sum in symbols, all of whose terms have a minus sign."""
+    """Whether it is a short sum, all of whose terms have a minus sign."""
     is_short_sum = formula.is_Add and len(formula.args) < 20
-    return is_short_sum and all(map(_has_minus, formula.args)) and not formula.is_number
+    return is_short_sum and all(map(_has_minus, formula.args))
 
 
 def common_denominator(total: Add) -> Integer:
     """What a short polynomial is best written over: (8 + 21c)/169 and (3 + 2√5)/4, else 1."""
     denominators = {term.as_coeff_Mul(rational=True)[0].q for term in total.args}
-    if (greatest := max(denominators)) == 1 or len(total.args) > 6:
+    if denominators == {1} or len(total.args) > 6:
         return S.One
     factors = [factor for term in total.args for factor in Mul.make_args(term)]
     has_root = any(factor.is_Pow and factor.exp is S.Half for factor in factors)
-    is_shared = all(greatest % q == 0 if has_root else q == greatest for q in denominators)
     is_plain = all(not divides(f) and _factor_key(f)[0] < _SYMBOLIC_POWER for f in factors)
-    return Integer(greatest) if is_shared and is_plain else S.One
+    return (
+        Integer(lcm(*denominators)) if is_plain and (has_root or len(denominators) == 1) else S.One
+    )
 
 
 def inverse_of(power: Pow) -> Expr:

@@ -180,7 +180,7 @@ def _row_height(cells: Sequence[str]) -> float:
 
 
 def _height(row: Sequence[Line]) -> float:
-    return max(max(measure(f"{line.left} {line.right}").height, 1.15) for line in row) + _ROW_GAP
+    return max(1.15, *(measure(side).height for line in row for side in line[:2])) + _ROW_GAP
 
 
 def _right_width(line: Line) -> float:

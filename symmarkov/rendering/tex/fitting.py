@@ -12,7 +12,6 @@ _STRUCTURE = re.compile(r"\\(?:left|right|begin|end)(?![a-z])|\\[A-Za-z]+|\\.|[{
 _OPENS, _CLOSES = (r"\left", r"\begin", "{"), (r"\right", r"\end", "}")
 _STARTS_A_TERM = re.compile(r"[-+=<>]$|\\(?:[lgn]e$|text\{ (?:and|or) )")
 _GLUED = re.compile(r"[-+=<>]$|\\(?:[lgn]e|cdot|times|approx|,)$|\\(?:sum|prod)")
-_DIGIT_GROUPS = re.compile("[0-9]{10}(?=[0-9])")
 
 
 class FittingPrinter(LatexPrinter):
@@ -82,14 +81,13 @@ def _factors(term: list[str], room: float) -> list[str]:
     return [
         part
         for piece in pieces
-        for part in (_in_groups(piece) if width_of(piece) > room else [piece])
+        for part in (_in_lines(piece, room) if width_of(piece) > room else [piece])
     ]
 
 
-def _in_groups(piece: str) -> list[str]:
+def _in_lines(piece: str, room: float) -> list[str]:
     """A number may break anywhere, unless it is inside a group."""
-    return (
-        [piece]
-        if "{" in piece.replace("{,}", "")
-        else _DIGIT_GROUPS.sub("\\g<0>\0", piece).split("\0")
-    )
+    if "{" in piece.replace("{,}", ""):
+        return [piece]
+    digits = max(10, int(room * 2 - 4) // 10 * 10)
+    return re.sub(f"[0-9]{{{digits}}}(?=[0-9])", "\\g<0>\0", piece).split("\0")

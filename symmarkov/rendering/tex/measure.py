@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 _TOKEN = re.compile(
     r"\\begin\{array\}\{\w*\}|\\(?:begin|end)\{\w+\}|\\\\(?:\[[\d.]+ex\])?|\\kern0pt|\\char34"
-    r"|\\[A-Za-z]+|\\.|[0-9]+|.",
+    r"|[A-Za-z]_\{[0-9]+\} ?|\\[A-Za-z]+|\\.|[0-9]+|.",
     re.S,
 )
 _SCRIPT_SCALE = 0.72
@@ -24,7 +24,7 @@ _TOKENS_BY_WIDTH = {
 _WIDTHS = {token: width for width, tokens in _TOKENS_BY_WIDTH.items() for token in tokens.split()}
 _WORDS = {r"\text", r"\mathrm", r"\mathit", r"\operatorname", r"\texttt"}
 _LARGE = {r"\sum", r"\prod"}
-_LONGEST = 20_000  # characters; anything longer is far wider than any page
+_LONGEST = 5000  # characters; anything longer is far wider than any page
 
 
 class Size(NamedTuple):
@@ -37,7 +37,7 @@ class Size(NamedTuple):
         return self.above + self.below
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=2**16)
 def measure(latex: str, *, words: bool = False) -> Size:
     r"""The size of a displayed formula, or of `words` on one line.
 
@@ -45,7 +45,9 @@ def measure(latex: str, *, words: bool = False) -> Size:
     True
     """
     if len(latex) > _LONGEST:
-        return Size(len(latex) / 10)
+        return Size(len(latex) / 20)
+    if latex.isdecimal():
+        return Size(len(latex) / 2)
     return _group(iter(_TOKEN.findall(latex)), 0, words)
 
 
@@ -79,7 +81,6 @@ def _argument(tokens: Iterator[str], level: int, words: bool) -> Size:
 
 
 def _atom(token: str, tokens: Iterator[str], level: int, words: bool) -> Size:
-    scale = _SCRIPT_SCALE if level > 1 else 1
     if token == "{":
         return _group(tokens, level, words)
     if token.startswith(r"\begin"):
@@ -93,11 +94,20 @@ def _atom(token: str, tokens: Iterator[str], level: int, words: bool) -> Size:
         return Size(max(_argument(tokens, 2, words).width for _ in range(2)) + 0.35, 0.9, 0.4)
     if token == r"\sqrt":
         inside = _argument(tokens, level, words)
-        return Size(inside.width + scale, inside.above + 0.2, inside.below)
+        return Size(inside.width + 1, inside.above + 0.2, inside.below)
     if token in _WORDS:
         return _argument(tokens, level, True)
     if token in (*_LARGE, r"\int"):
         return Size(1.7, 1.1, 0.6) if level == 0 else Size(1.2)
+    return _leaf(token, level, words)
+
+
+@lru_cache(maxsize=1024)
+def _leaf(token: str, level: int, words: bool) -> Size:
+    scale = _SCRIPT_SCALE if level > 1 else 1
+    if token[1:3] == "_{":  # one token, since a large answer has little else than these
+        letter, digits = _leaf(token[0], level, words), _leaf(token[3:].strip("} "), 2, words)
+        return _scripted(letter, "_", digits, limits=False)
     return Size(scale * _token_width(token, level > 1 or words, words), 0.75 * scale, 0.25 * scale)
 
 
