@@ -63,7 +63,7 @@ def _is_latin(text: str, alphabet: str) -> bool:
         if (
             any(letter.lower() not in alphabet for letter in accented)
             or not _LATIN_WORD.fullmatch(word)
-            or 3 * len(accented) > 2 * len(word)
+            or len(accented) == len(word)
         ):
             return False
     return True

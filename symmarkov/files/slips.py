@@ -105,6 +105,8 @@ def _advice_on_value(line: str, bare: str, column: int, cause: str) -> str:
         return f"write {word.lower()} in small letters."
     if "=" not in bare and re.search(r"key|statement", cause):
         return 'this is not of the form key = value. Rows of a matrix go between """ and """.'
+    if word.startswith("[") and "array" in cause:
+        return "a comma is missing before this list, or the list above it is not closed."
     if word and '"' not in bare[start : start + len(word) + 1] and not re.fullmatch(_VALUE, word):
         if in_list and re.search(r"[\d\]]\s+[\d.\[]|;", word):
             return "a list needs commas between its items. Add them, or put it all in quotes."

@@ -5,11 +5,12 @@ import re
 import zipfile
 import zlib
 from typing import Any
+from xml.etree.ElementTree import ParseError, fromstring
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from symmarkov import limits
-from symmarkov.errors import InputError, LimitExceeded, suggestion
+from symmarkov.errors import InputError, LimitExceeded, SymmarkovError, suggestion
 from symmarkov.notation.tables.sheets import Sheets
 from symmarkov.notation.tables.table import Grid, Line
 from symmarkov.notation.tables.text import plain
@@ -17,6 +18,17 @@ from symmarkov.notation.tables.text import plain
 _UNPACKED_BYTES = 4 * limits.FILE_BYTES
 _CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*+)(?<!/)>((?:[^<]|<(?!/?(?:\w+:)?c[\s>]))*+)")
 _PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})(\d{1,7})["']""")
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ParseError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    ValueError,
+)
 _NOT_XLSX = "this is not an .xlsx workbook that can be read. Save the sheet again as .xlsx or CSV."
 
 
@@ -32,24 +44,30 @@ def read_workbook(data: bytes, sheet: str | None = None) -> Sheets:
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in (names if sheet is None else [sheet])
         }
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError):
+    except SymmarkovError:
+        raise
+    except _DAMAGE:
         raise InputError(_NOT_XLSX) from None
-    if faults:
-        raise InputError(faults[0])
-    return Sheets({name: _grid(rows) for name, rows in cells.items()})
+    return Sheets({name: _grid(rows) for name, rows in cells.items()}, faults)
 
 
-def _inspect(data: bytes) -> list[str]:
-    """Refuse sheets too large to lay out, and find the cells that would pass for empty ones."""
+def _inspect(data: bytes) -> dict[str, str]:
+    """Refuse sheets too large to lay out, and find in each a cell that would pass for empty."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > _UNPACKED_BYTES:
             raise LimitExceeded(
                 f"it unpacks to more than {_UNPACKED_BYTES // 2**20} MB, the limit."
             )
-        sheets = [name for name in archive.namelist() if re.match(r"xl/worksheets/[^/]*xml$", name)]
-        if not sheets:
-            raise InputError(_NOT_XLSX)
-        return [fault for name in sheets for fault in _faults(archive.read(name))]
+        links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        paths = {
+            link.get("Id"): link.get("Target", "").lstrip("/").removeprefix("xl/") for link in links
+        }
+        faults = {}
+        for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+            (link,) = (value for key, value in sheet.items() if key.endswith("}id"))
+            if found := _faults(archive.read(f"xl/{paths[link]}")):
+                faults[sheet.get("name", "")] = found[0]
+        return faults
 
 
 def _faults(xml: bytes) -> list[str]:

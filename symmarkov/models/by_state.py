@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Hashable, Iterable, Mapping
-from fractions import Fraction
 from typing import Any
 
-from sympy import Expr, MatrixBase, Rational, S
+from sympy import Expr, MatrixBase, S
 
 from symmarkov.algebra.equality import is_zero
 from symmarkov.algebra.products import total
@@ -14,7 +13,7 @@ from symmarkov.models.parameters import Parameters
 from symmarkov.models.remarks import note
 from symmarkov.notation.expressions import split_top_level
 from symmarkov.notation.labels import States, label_text, unquoted
-from symmarkov.notation.rounding import rounding_errors, simplest_fractions
+from symmarkov.notation.rounding import unrounded
 from symmarkov.notation.tables import read_table
 from symmarkov.notation.tables.cells import is_rest
 
@@ -44,17 +43,15 @@ def read_distribution(value: Any, states: States, parameters: Parameters) -> lis
 
 
 def _unrounded(cells: Mapping[int, Any], values: list[Expr]) -> list[Expr]:
-    mass = total(values)
-    errors = rounding_errors(cells) if all(value.is_Rational for value in values) else {}
-    if not errors or abs(Fraction(mass.p, mass.q) - 1) > sum(errors.values()):
+    mass, row = total(values), dict(enumerate(values))
+    if (simple := unrounded(cells, row, 1)) is None:
         raise InputError(
             f"the probabilities sum to {mass}, not 1. Mend them (fractions such as "
             '"1/3" are exact), or use `population` for amounts.'
         )
-    simple = simplest_fractions(cells, {i: Fraction(v.p, v.q) for i, v in enumerate(values)})
-    if sum(simple.values()) == 1:
-        note("The rounded decimals in initial were read as the simplest fractions that fit them.")
-        return [Rational(*fraction.as_integer_ratio()) for fraction in simple.values()]
+    if simple != row:
+        note("The decimals in initial were read as the simplest fractions that round to them.")
+        return list(simple.values())
     note("The entries in initial were rescaled to sum to 1, which they missed only by rounding.")
     return [value / mass for value in values]
 

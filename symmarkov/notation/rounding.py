@@ -6,8 +6,12 @@ import struct
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational, Real
+from numbers import Real
 from typing import Any
+
+from sympy import Expr, Rational
+
+from symmarkov.algebra.products import total
 
 _DIGITS = 6
 _DECIMAL = re.compile(r"\s*([+-]?[0-9.]{1,99}(?:[eE][+-]?[0-9]{1,3})?)\s*(%?)\s*")
@@ -18,33 +22,28 @@ _DOUBLE_ERROR = Decimal("1e-13")
 _LARGEST_DENOMINATOR = 10**24
 
 
-def rounding_errors(cells: Mapping[int, Any]) -> dict[int, Fraction]:
-    """How far each cell may lie from the number meant. Empty unless one of them has six digits.
+def unrounded(
+    cells: Mapping[int, Any], row: Mapping[int, Expr], wanted: int
+) -> dict[int, Expr] | None:
+    """A row whose sum is not `wanted`, with the simplest fractions that round to its decimals.
 
-    A short decimal such as 0.25 may have lost its trailing zeros, so it shares the error of the
-    long ones beside it. Whole numbers, fractions and formulas are exact.
+    `cells` are the entries as they were written, and `row` their values. The row comes back as it
+    is if those fractions miss the sum too, and None if rounding cannot explain the miss.
 
-    >>> rounding_errors({0: "0.333333", 1: "2/3"})
-    {0: Fraction(1, 2000000)}
+    >>> unrounded({0: "0.333333", 1: "2/3"}, {0: Rational(333333, 10**6), 1: Rational(2, 3)}, 1)
+    {0: 1/3, 1: 2/3}
     """
-    return {j: Fraction(error) for j, error in _errors(cells).items()}
-
-
-def simplest_fractions(
-    cells: Mapping[int, Any], values: Mapping[int, Fraction]
-) -> dict[int, Fraction]:
-    """The values, with the simplest fraction that rounds to it in place of each rounded cell.
-
-    They come back as they are if those fractions are far from simple.
-    """
-    simple, common = dict(values), 1
-    for j, error in _errors(cells).items():
+    errors, miss = _errors(cells), total(row.values()) - wanted
+    if not miss.is_Rational or abs(Fraction(miss.p, miss.q)) > Fraction(sum(errors.values())):
+        return None
+    simple, common = dict(row), 1
+    for j, error in errors.items():
         middle, reach = Fraction(_as_decimal(cells[j]) or 0), Fraction(error)
         size = simplest_between(abs(middle) - reach, abs(middle) + reach)
-        simple[j] = -size if middle < 0 else size
+        simple[j] = Rational(-size.numerator if middle < 0 else size.numerator, size.denominator)
         if (common := math.lcm(common, size.denominator)) > _LARGEST_DENOMINATOR:
-            return dict(values)
-    return simple
+            return dict(row)
+    return simple if total(simple.values()) == wanted else dict(row)
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:
@@ -65,10 +64,20 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
 
 
 def _errors(cells: Mapping[int, Any]) -> dict[int, Decimal]:
+    """How far each cell may lie from the number meant. Empty unless one of them has six digits.
+
+    A short decimal such as 0.25 may have lost its trailing zeros, so it shares the error of the
+    long ones beside it. Whole numbers, fractions and formulas are exact.
+    """
     decimals = {j: number for j, cell in cells.items() if (number := _as_decimal(cell))}
-    long = {j: _error(cells[j], x) for j, x in decimals.items() if _is_long(x)}
-    if not long:
+    numbers = {j: x for j, x in decimals.items() if _is_long(x)}
+    if not numbers:
         return {}
+    single = any(getattr(cells[j], "itemsize", 8) < 8 for j in numbers) or (
+        all(map(_could_be_single, numbers.values()))
+        and any(_digits(x) > 7 for x in numbers.values())
+    )
+    long = {j: _error(x, single) for j, x in numbers.items()}
     coarsest = max(long.values())
     short = {j: x for j, x in decimals.items() if j not in long and x != x.to_integral_value()}
     return long | {j: min(coarsest, _half_unit(x)) for j, x in short.items()}
@@ -76,7 +85,7 @@ def _errors(cells: Mapping[int, Any]) -> dict[int, Decimal]:
 
 def _as_decimal(cell: Any) -> Decimal | None:
     """The digits of a valid entry as they were written, if it is a decimal."""
-    if not isinstance(cell, str | float | Decimal | Real) or isinstance(cell, Rational):
+    if not isinstance(cell, str | float | Decimal | Real):
         return None
     match = _DECIMAL.fullmatch(str(cell))
     if match is None or match[1].lstrip("+-").isdigit():
@@ -86,7 +95,7 @@ def _as_decimal(cell: Any) -> Decimal | None:
 
 def _is_long(number: Decimal) -> bool:
     """Six digits, or six places that are not nearly all zeros: 0.000001 is a typed number."""
-    digits = len(number.as_tuple().digits)
+    digits = _digits(number)
     return digits >= _DIGITS or (digits >= 4 and digits - number.adjusted() > _DIGITS)
 
 
@@ -94,13 +103,18 @@ def _half_unit(number: Decimal) -> Decimal:
     return Decimal(5).scaleb(int(number.as_tuple().exponent) - 1)
 
 
-def _error(cell: Any, number: Decimal) -> Decimal:
-    digits = len(number.as_tuple().digits)
-    if getattr(cell, "itemsize", 8) < 8 or (digits > 9 and _is_single(float(number))):
-        return max(_half_unit(number), abs(number) * _SINGLE_ERROR)
-    return max(_half_unit(number), abs(number) * _DOUBLE_ERROR if digits < 21 else Decimal(0))
+def _error(number: Decimal, single: bool) -> Decimal:
+    relative = _SINGLE_ERROR if single else _DOUBLE_ERROR if _digits(number) < 21 else 0
+    return max(_half_unit(number), abs(number) * relative)
 
 
-def _is_single(number: float) -> bool:
-    """Whether a double holds a number that was once of single precision."""
-    return abs(number) < 1e38 and struct.unpack("f", struct.pack("f", number))[0] == number
+def _could_be_single(number: Decimal) -> bool:
+    """Whether a float of single precision is printed with these digits."""
+    if abs(number) > 1e38:
+        return False
+    (single,) = struct.unpack("f", struct.pack("f", float(number)))
+    return single == float(number) or Decimal(f"{single:.{_digits(number)}g}") == number
+
+
+def _digits(number: Decimal) -> int:
+    return len(number.as_tuple().digits)

@@ -190,7 +190,7 @@ def _entries(
     sources: States | None = None,
 ) -> Entries:
     cells, turned = placed(_oriented(table, keys), states, sources), _is_turned(table, keys)
-    return Entries(cells, states, parameters, columns=turned, by_move=table.by_move and not turned)
+    return Entries(cells, states, parameters, columns=turned, by_move=table.names_direction)
 
 
 def _row_sums(entries: Entries, keys: Mapping[str, Any], *, rates: bool) -> RowSums:

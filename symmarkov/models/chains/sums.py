@@ -1,7 +1,6 @@
 """The rules on row sums: what is filled in, what is mended with a note, and what is refused."""
 
 from collections.abc import Iterable
-from fractions import Fraction
 from functools import cache
 
 from sympy import Expr, Rational, S
@@ -12,7 +11,7 @@ from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import InputError
 from symmarkov.models.chains.entries import Entries, Row
 from symmarkov.models.chains.wrong_sums import is_slight, other_way_round, shown, wrong_sum
-from symmarkov.notation.rounding import rounding_errors, simplest_fractions
+from symmarkov.notation.rounding import unrounded
 
 _NOTES = {
     "simplest": "The decimals in {} were read as the simplest fractions that round to them.",
@@ -84,29 +83,24 @@ class RowSums:
         if self._normalize and keeper is None:
             self._far_off |= not is_slight(left)
             return _scaled(row, 1 - left)
-        if unrounded := self._unrounded(i, row, left):
-            return unrounded
+        if mended := self._unrounded(i, row, left):
+            return mended
         raise wrong_sum(self._entries, i, 1, has_rest=keeper is not None)
 
     def _mended_rates(self, i: int, row: Row, left: Expr, keeper: int | None) -> Row:
         if keeper is not None and (keeper == i or not self._is_negative(left)):
             return _added(row, keeper, left)
-        if unrounded := self._unrounded(i, row, left):
-            return unrounded
+        if mended := self._unrounded(i, row, left):
+            return mended
         if self._normalize and i in row and self._is_negative(row[i]):
             return self._noted("diagonal", i, _added(row, i, left))
         raise wrong_sum(self._entries, i, 0, has_rest=keeper is not None)
 
     def _unrounded(self, i: int, row: Row, left: Expr) -> Row | None:
         """The row with its sum put right, if rounding explains what it lacks."""
-        cells = self._entries.cells[i]
-        if not left.is_Rational or abs(_fraction(left)) > sum(rounding_errors(cells).values()):
-            return None
-        numbers = {j: _fraction(value) for j, value in row.items() if value.is_Rational}
-        if (fractions := simplest_fractions(cells, numbers)) != numbers:
-            simple = row | {j: Rational(*x.as_integer_ratio()) for j, x in fractions.items()}
-            if total(simple.values()) == self._wanted:
-                return self._noted("simplest", i, simple)
+        simple = unrounded(self._entries.cells[i], row, self._wanted)
+        if simple != row:
+            return simple and self._noted("simplest", i, simple)
         if self._rates:
             return self._noted("diagonal", i, _added(row, i, left)) if i in row else None
         return self._noted("rescaled", i, _scaled(row, 1 - left))
@@ -114,10 +108,6 @@ class RowSums:
     def _noted(self, how: str, i: int, row: Row) -> Row:
         self._mended.setdefault(how, []).append(i)
         return row
-
-
-def _fraction(value: Rational) -> Fraction:
-    return Fraction(value.p, value.q)
 
 
 def _added(row: Row, j: int, amount: Expr) -> Row:

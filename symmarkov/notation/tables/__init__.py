@@ -3,11 +3,12 @@
 from collections.abc import Collection
 from typing import Any
 
+from symmarkov.errors import InputError
 from symmarkov.notation.tables.literals import read_literal
 from symmarkov.notation.tables.objects import read_object
 from symmarkov.notation.tables.sheets import Sheets, read_sheets
 from symmarkov.notation.tables.table import Hints, Table
-from symmarkov.notation.tables.text import read_text_table
+from symmarkov.notation.tables.text import check_size, read_text_table
 
 __all__ = ["Table", "read_table"]
 
@@ -37,7 +38,12 @@ def read_table(
         return read_sheets(source, hints)
     if isinstance(source, list | tuple) and (square or by_move):
         source = "\n".join(source) if all(isinstance(row, str) for row in source) else source
-    if not isinstance(source, str):
-        return read_object(source, hints)
-    literal = read_literal(source)
-    return read_text_table(source, hints) if literal is None else read_object(literal, hints)
+    if isinstance(source, str):
+        check_size(source)
+        if (literal := read_literal(source)) is None:
+            return read_text_table(source, hints)
+        source = literal
+    table = read_object(source, hints)
+    if 0 in table.shape:
+        raise InputError("there are no entries. Give the matrix row by row.")
+    return table

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from symmarkov.errors import InputError, quoted
 from symmarkov.notation.tables.cells import is_caption, is_crowded, is_number, unquoted
 from symmarkov.notation.tables.framing import Frame, read_frame
-from symmarkov.notation.tables.lines import Lines
 from symmarkov.notation.tables.scanning import Group, groups, masked, split
+from symmarkov.notation.tables.table import Lines
 
 _MAKER = re.compile(
     r"(?:\w{1,20}\.){0,3}\b(?:\w{0,20}(?:array|matrix|tensor)|mat|rbind|cbind|c|matrixform)\Z", re.I

@@ -4,18 +4,20 @@ from collections import Counter
 from dataclasses import replace
 
 from symmarkov.errors import InputError, quoted
-from symmarkov.notation.tables.cells import is_counter, is_plain_value, is_wordy
+from symmarkov.notation.tables.cells import is_counter, is_name, is_plain_value, is_wordy
 from symmarkov.notation.tables.entries import read_entries
 from symmarkov.notation.tables.headings import find_headings
-from symmarkov.notation.tables.margins import without_margins, without_remarks, without_totals
+from symmarkov.notation.tables.margins import without_margins, without_remarks
 from symmarkov.notation.tables.moves import read_edge_list
+from symmarkov.notation.tables.parts import unwrapped
 from symmarkov.notation.tables.spelling import are_alike, count_up, loose, spelt_alike
 from symmarkov.notation.tables.table import Grid, Hints, Line, Table
+from symmarkov.notation.tables.totals import without_totals
 
 
 def read_grid(grid: Grid, hints: Hints) -> Table:
     """Read the cells of a sheet, or of text that has been cut into cells."""
-    grid = _unwrapped(without_margins(grid))
+    grid = unwrapped(without_margins(grid))
     if lacks_corner := _lacks_corner(grid):
         grid = [Line(grid[0].number, ["", *filter(None, grid[0].cells)]), *grid[1:]]
     if moves := read_edge_list(grid, hints):
@@ -24,31 +26,19 @@ def read_grid(grid: Grid, hints: Hints) -> Table:
     grid = _with_labels_first(grid)
     cells = [line.cells for line in grid]
     has_top, has_side = (True, True) if lacks_corner else find_headings(cells, hints)
-    if has_top:
-        grid = without_totals(without_remarks(grid, hints) if has_side else grid, has_side, hints)
-    top = _header(grid[0], has_side) if has_top else None
-    side = _row_labels(grid[has_top:]) if has_side else None
+    if has_top and has_side:
+        grid = without_remarks(grid, hints)
     body = [Line(line.number, line.cells[has_side:]) for line in grid[has_top:]]
     rows, notes = read_entries(body, hints)
-    return _labelled(Table(rows, len(grid[0].cells) - has_side, notes=notes), side, top, hints)
-
-
-def _unwrapped(grid: Grid) -> Grid:
-    """Join the blocks in which R and pandas print a wide matrix, each under its own header."""
-    sides = [line.cells[0] if line.cells else "" for line in grid]
-    if len(grid) < 6 or sides[1] not in sides[3:]:
-        return grid
-    step = sides.index(sides[1], 3) - 1
-    blocks = [grid[k : k + step] for k in range(0, len(grid), step)]
-    for k, block in zip(range(0, len(grid), step), blocks, strict=True):
-        if sides[k + 1 : k + step] != sides[1:step] or any(
-            len(line.cells) != len(block[0].cells) + 1 for line in block[1:]
-        ):
-            return grid
-    return [
-        Line(first.number, first.cells + [c for line in others for c in line.cells[i > 0 :]])
-        for i, (first, *others) in enumerate(zip(*blocks, strict=True))
-    ]
+    top = grid[0].cells[has_side:] if has_top else None
+    side = _row_labels(grid[has_top:]) if has_side else None
+    table = without_totals(Table(rows, len(grid[0].cells) - has_side, side, top, notes), hints)
+    if "" in (table.column_labels or ()):
+        raise InputError(
+            f"line {grid[0].number}: column {grid[0].cells.index('', has_side) + 1} has no label. "
+            "Give it one, or remove it."
+        )
+    return _with_matched_labels(table, hints)
 
 
 def _lacks_corner(grid: Grid) -> bool:
@@ -64,7 +54,8 @@ def _lacks_corner(grid: Grid) -> bool:
     alike = distinct and are_alike(top, side)
     if is_padded:
         return alike and worded and loose(top[0]) in map(loose, side)
-    return worded or alike or (distinct and all(map(is_wordy, top)))
+    named = all(map(is_wordy, top)) or (all(map(is_name, top)) and count_up(side))
+    return worded or alike or (distinct and named)
 
 
 def _check_widths(grid: Grid) -> None:
@@ -91,15 +82,6 @@ def _with_labels_first(grid: Grid) -> Grid:
     return [Line(n, [cells[j], *cells[:j], *cells[j + 1 :]]) for n, cells in grid]
 
 
-def _header(line: Line, has_corner: bool) -> list[str]:
-    if not all(line.cells[has_corner:]):
-        raise InputError(
-            f"line {line.number}: column {line.cells.index('', has_corner) + 1} has no label. "
-            "Give it one, or remove it."
-        )
-    return line.cells[has_corner:]
-
-
 def _row_labels(lines: Grid) -> list[str]:
     for number, cells in lines:
         if not cells[0]:
@@ -107,8 +89,9 @@ def _row_labels(lines: Grid) -> list[str]:
     return [line.cells[0] for line in lines]
 
 
-def _labelled(table: Table, side: list[str] | None, top: list[str] | None, hints: Hints) -> Table:
+def _with_matched_labels(table: Table, hints: Hints) -> Table:
     """The table with its labels, except for those that a program made up by counting."""
+    side, top = ([*map(str, edge or ())] for edge in (table.row_labels, table.column_labels))
     side_counts, top_counts = (bool(edge and all(map(is_counter, edge))) for edge in (side, top))
     height, width = table.shape
     if side_counts and top_counts:
@@ -119,9 +102,8 @@ def _labelled(table: Table, side: list[str] | None, top: list[str] | None, hints
         if hints.square and height == width and not {*side} & {*top}:
             top_counts |= _are_made_up([label.removeprefix("V") for label in top], hints)
             side_counts |= not top_counts and _are_made_up(side, hints)
-    return replace(
-        table, row_labels=None if side_counts else side, column_labels=None if top_counts else top
-    )
+    side, top = [] if side_counts else side, [] if top_counts else top
+    return replace(table, row_labels=side or None, column_labels=top or None)
 
 
 def _are_made_up(labels: list[str], hints: Hints) -> bool:

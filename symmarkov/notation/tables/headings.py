@@ -25,6 +25,8 @@ from symmarkov.notation.tables.table import Hints
 
 Cells = Sequence[str]
 
+_CORNER = re.compile(r"(?i)\b(?:from|to)\b|^states?$")
+
 
 def find_headings(rows: list[list[str]], hints: Hints) -> tuple[bool, bool]:
     """Whether the first row holds labels, and whether the first column does."""
@@ -58,6 +60,10 @@ def _has_both(rows: list[list[str]], hints: Hints) -> bool:
         return False
     if alike and not is_wordy(corner) and is_name(corner) and not _are_numbers(body):
         return _settle_by_shape(rows, hints)
+    if _CORNER.search(corner):
+        return alike or _could_label(top + side, hints)
+    if all(map(is_whole, top)):  # a row of entries, unless the same numbers label the rows
+        return alike and all(map(is_whole, side))
     return alike or (is_wordy(corner) and _could_label(top + side, hints))
 
 

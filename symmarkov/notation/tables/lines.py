@@ -6,9 +6,7 @@ from itertools import takewhile
 
 from symmarkov.notation.tables.cells import is_caption, is_number, is_plain_value, unquoted
 from symmarkov.notation.tables.scanning import masked, split
-from symmarkov.notation.tables.table import Grid, Line
-
-Lines = list[tuple[int, str]]
+from symmarkov.notation.tables.table import Grid, Line, Lines
 
 # A space ends an entry unless an operator is beside it: `1 - p` is one entry, `1 -p` two.
 _SPACE = r"(?<![-+*/^·×\s])\s++(?![*/^·×%]|[-+]\s)"

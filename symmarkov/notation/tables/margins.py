@@ -1,11 +1,9 @@
-"""What surrounds a table on a sheet: titles, footnotes, names of axes, empty columns, totals."""
+"""What surrounds a table on a sheet: titles, footnotes, names of axes, empty columns."""
 
 import re
 
 from symmarkov.errors import InputError, quoted
 from symmarkov.notation.tables.cells import (
-    approximate,
-    are_distributions,
     has_prose,
     is_blank,
     is_caption,
@@ -16,10 +14,6 @@ from symmarkov.notation.tables.cells import (
 from symmarkov.notation.tables.spelling import are_alike, count_up, loose
 from symmarkov.notation.tables.table import Grid, Hints, Line
 
-_TOTAL = re.compile(
-    r"(?:(?:row|column|col|grand|check)[ _.]?)?(?:totals?|sums?)|all|check|[σ∑]"
-    r"|gesamt|summe|somme|summ?a|somm?a|totale|totaal|razem|итого|всего|сумма|合[计計]"
-)
 _REMARKS = re.compile(r"notes?|remarks?|comments?|description")
 _AXIS = re.compile(r"(?:from|to)(?: \w+)?:?", re.I)
 _MARGIN_LINES, _MARGIN_COLUMNS = 30, 6
@@ -89,6 +83,8 @@ def _filled(line: Line) -> list[str]:
 
 def _is_title(line: Line) -> bool:
     filled = _filled(line)
+    if len(line.cells) == 2 and not line.cells[0]:  # the header of a single column
+        return False
     if all(map(_AXIS.fullmatch, filled)):
         return len(filled) == 1 or len(line.cells) > len(filled) + 1
     return len(filled) == 1 and (filled[0].endswith(("=", ":")) or is_caption(filled[0]))
@@ -141,38 +137,3 @@ def without_remarks(grid: Grid, hints: Hints) -> Grid:
                 "it; if they are symbols and it is a state, list it under `states`."
             )
     return grid
-
-
-def without_totals(grid: Grid, has_side: bool, hints: Hints) -> Grid:
-    """Drop a last column and a last row of totals. A state may be called `total` too."""
-    header, last = grid[0].cells, grid[-1].cells
-    named_column, named_row = _is_total(header[-1], hints), has_side and _is_total(last[0], hints)
-    if len(header) > 1 + has_side and (named_column or not header[-1]):
-        lines = grid[1 : len(grid) - named_row]
-        wrong = next((line for line in lines if not _adds_up(line.cells[has_side:])), None)
-        if wrong is None and not _is_state(grid, has_side):
-            grid = [Line(line.number, line.cells[:-1]) for line in grid]
-        elif wrong and named_column and not named_row and not _is_state(grid, has_side):
-            raise InputError(
-                f"line {wrong.number}: {quoted(wrong.cells[-1])} under {quoted(header[-1])} is not "
-                "the sum of its row. Mend the row or remove that column; if it is a state, "
-                "list it under `states`."
-            )
-    return grid[:-1] if named_row and last[0] not in grid[0].cells[1:] else grid
-
-
-def _is_total(label: str, hints: Hints) -> bool:
-    return _TOTAL.fullmatch(label.lower()) is not None and label not in hints.labels
-
-
-def _adds_up(cells: list[str]) -> bool:
-    *sizes, total = map(approximate, cells)
-    if total is None or None in sizes:
-        return cells[-1] in ("0", "1")
-    numbers = list(filter(None, sizes))
-    return abs(sum(numbers) - total) <= 0.02 * sum(map(abs, numbers))
-
-
-def _is_state(grid: Grid, has_side: bool) -> bool:
-    """Whether the rows need their last column to sum to 1."""
-    return are_distributions([line.cells[has_side:] for line in grid[1:]])

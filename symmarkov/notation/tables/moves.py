@@ -33,7 +33,7 @@ def table_of_moves(moves: Iterable[tuple[Hashable, Hashable, Any]]) -> Table:
             rows.append({})
         if j in rows[i]:
             raise InputError(
-                f"The move from {quoted(source)} to {quoted(target)} is given twice. "
+                f"the move from {quoted(source)} to {quoted(target)} is given twice. "
                 f"Keep one, or give their sum once: {quoted(f'{rows[i][j]} + {value}')}."
             )
         if value is not None:
@@ -51,7 +51,7 @@ def read_arrows(lines: Iterable[tuple[int, str]], hints: Hints) -> Table:
         else:
             moves = filter(str.strip, split(_BULLET.sub("", line), ";"))
             grid += [Line(number, _arrow_cells(number, move.strip().rstrip(","))) for move in moves]
-    return _table_of_lines(grid, hints)
+    return table_of_lines(grid, hints)
 
 
 def _arrow_cells(number: int, move: str) -> list[str]:
@@ -89,7 +89,7 @@ def read_edge_list(grid: Grid, hints: Hints) -> Table | None:
             return None
     else:
         return None
-    return _table_of_lines([_picked(line, columns, len(grid[0].cells)) for line in lines], hints)
+    return table_of_lines([_picked(line, columns, len(grid[0].cells)) for line in lines], hints)
 
 
 def edge_columns(header: list[str]) -> tuple[int, int, int] | None:
@@ -103,7 +103,7 @@ def edge_columns(header: list[str]) -> tuple[int, int, int] | None:
     values = others if len(others) == 1 else [j for j in others if _VALUE.fullmatch(words[j])]
     if len(values) != 1 and words[sources[0]].startswith("from") and words[targets[0]] == "to":
         raise InputError(
-            "A list of moves has one column of values beside from and to, but this one has "
+            "a list of moves has one column of values beside from and to, but this one has "
             f"{listed(quoted(header[j]) for j in others) or 'none'}."
         )
     return (sources[0], targets[0], values[0]) if len(values) == 1 else None
@@ -158,7 +158,8 @@ def _picked(line: Line, columns: tuple[int, int, int], width: int) -> Line:
     return Line(line.number, [line.cells[j] for j in columns])
 
 
-def _table_of_lines(grid: Grid, hints: Hints) -> Table:
+def table_of_lines(grid: Grid, hints: Hints) -> Table:
+    """The table of lines whose cells are from, to and the value."""
     values, notes = read_entries([Line(line.number, line.cells[2:]) for line in grid], hints)
     table = table_of_moves(
         (line.cells[0], line.cells[1], value.get(0))

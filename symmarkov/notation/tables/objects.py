@@ -4,19 +4,21 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from symmarkov import limits
-from symmarkov.errors import InputError, LimitExceeded, quoted
-from symmarkov.notation.tables.cells import is_blank, unquoted
+from symmarkov.errors import InputError, quoted
+from symmarkov.notation.labels import check_state_count
+from symmarkov.notation.tables.cells import is_blank, is_wordy, unquoted
 from symmarkov.notation.tables.entries import missing_note
 from symmarkov.notation.tables.moves import ARROW, are_triples, edge_columns, table_of_moves
+from symmarkov.notation.tables.spelling import are_alike
 from symmarkov.notation.tables.table import Hints, Table
+from symmarkov.notation.tables.totals import without_totals
 
 
 def read_object(source: Any, hints: Hints) -> Table:
     if isinstance(source, Mapping):
         return _read_mapping(source, hints)
     if hasattr(source, "iloc"):
-        return _read_frame(source)
+        return without_totals(_read_frame(source), hints)
     if hasattr(source, "tocoo"):
         return _read_sparse(source)
     if hasattr(source, "todok"):
@@ -74,7 +76,7 @@ def _read_nested(source: Mapping[Any, Any], hints: Hints) -> Table:
 
 def _read_rows(rows: list[Any], hints: Hints) -> Table:
     if not rows:
-        raise InputError("There are no entries. Give the matrix row by row.")
+        raise InputError("there are no entries. Give the matrix row by row.")
     if all(isinstance(row, Mapping) for row in rows):
         return _read_records(rows)
     if not any(map(_is_row, rows)):
@@ -83,13 +85,24 @@ def _read_rows(rows: list[Any], hints: Hints) -> Table:
     for number, row in enumerate(cells, 1):
         if len(row) != len(cells[0]):
             raise InputError(
-                f"Row {number} is of length {len(row)}, but row 1 is of length {len(cells[0])}. "
+                f"row {number} is of length {len(row)}, but row 1 is of length {len(cells[0])}. "
                 "Give every row the same number of entries, with 0 where there is no move."
             )
     if hints.by_move and len(cells[0]) == 3 and are_triples([[*map(str, row)] for row in cells]):
         return table_of_moves((_label(row[0]), _label(row[1]), row[2]) for row in cells)
+    if _has_labels(cells):
+        table = _read_rows([row[1:] for row in cells[1:]], Hints())
+        return replace(table, row_labels=[row[0] for row in cells[1:]], column_labels=cells[0][1:])
     kept = [{j: cell for j, cell in enumerate(row) if not _is_empty(cell)} for row in cells]
     return Table(kept, len(cells[0]))
+
+
+def _has_labels(cells: list[list[Any]]) -> bool:
+    """Whether the rows are a sheet's: an empty corner, and the same words along both edges."""
+    top, side = cells[0][1:], [row[0] for row in cells[1:] if row]
+    if not top or not _is_empty(cells[0][0]):
+        return False
+    return all(isinstance(x, str) and is_wordy(x) for x in top + side) and are_alike(top, side, 2)
 
 
 def _is_empty(cell: Any) -> bool:
@@ -109,14 +122,14 @@ def _read_records(records: list[Mapping[Any, Any]]) -> Table:
     names = list(records[0])
     columns = edge_columns([str(name) for name in names])
     if columns is None or any(names[j] not in record for record in records for j in columns):
-        raise InputError("Each move in a list of tables needs the keys from, to and value.")
+        raise InputError("each move in a list of tables needs the keys from, to and value.")
     source, target, value = (names[j] for j in columns)
     return table_of_moves((_label(r[source]), _label(r[target]), r[value]) for r in records)
 
 
 def _read_array(array: Any, hints: Hints) -> Table:
     if array.ndim not in (1, 2):
-        raise InputError(f"The array has {array.ndim} dimensions, and a table has two.")
+        raise InputError(f"the array has {array.ndim} dimensions, and a table has two.")
     if array.ndim == 1 or array.dtype.kind not in "fiu":
         return _read_rows(list(array), replace(hints, by_move=False))
     rows, columns = array.nonzero()
@@ -143,8 +156,7 @@ def _read_coordinates(shape: tuple[int, int], rows: Any, columns: Any, values: A
 
 
 def _read_entries(shape: tuple[int, int], entries: Iterable[tuple[tuple[int, int], Any]]) -> Table:
-    if max(shape) > limits.STATES:
-        raise LimitExceeded(f"There are {max(shape):,} states; the limit is {limits.STATES:,}.")
+    check_state_count(max(shape))
     rows: list[dict[int, Any]] = [{} for _ in range(shape[0])]
     for (i, j), value in entries:
         rows[i][j] = value
@@ -152,6 +164,10 @@ def _read_entries(shape: tuple[int, int], entries: Iterable[tuple[tuple[int, int
 
 
 def _read_frame(frame: Any) -> Table:
+    if frame.ndim == 1 and frame.index.nlevels == 2:
+        return table_of_moves(
+            (*ends, x) for ends, x in zip(frame.index, frame.to_numpy(), strict=True)
+        )
     if frame.ndim == 1:
         return _read_frame(frame.to_frame()).transposed()
     header = frame.columns.tolist()

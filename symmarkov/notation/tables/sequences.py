@@ -63,4 +63,13 @@ def _states_in(text: str, labels: Collection[str]) -> list[Hashable]:
         len(words) == 1 and letters.isalnum()
     ):
         return list(letters)
+    if (
+        not labels
+        and len({*words}) == len(words)
+        and min(map(len, words), default=0) > len({*letters})
+    ):
+        raise InputError(
+            f"{quoted(words[0])} could be one state, or a state for each letter. "
+            "For the second, list the `states`."
+        )
     return list(words)

@@ -10,12 +10,19 @@ from symmarkov.notation.tables.table import Grid, Hints, Table
 
 @dataclass(frozen=True)
 class Sheets:
+    """The cells of each sheet, and what is wrong with a sheet that its cells do not show."""
+
     grids: dict[str, Grid]
+    faults: dict[str, str]
 
 
 def read_sheets(sheets: Sheets, hints: Hints) -> Table:
     """Sheets of notes are passed over, but of two that hold numbers neither is preferred."""
-    filled = {name: grid for name, grid in sheets.grids.items() if any(any(r.cells) for r in grid)}
+    filled = {
+        name: grid
+        for name, grid in sheets.grids.items()
+        if name in sheets.faults or any(any(r.cells) for r in grid)
+    }
     if not filled:
         raise InputError("the workbook is empty. Put the matrix on its first sheet.")
     tables = [name for name, grid in filled.items() if _holds_table(grid)] or list(filled)
@@ -25,6 +32,8 @@ def read_sheets(sheets: Sheets, hints: Hints) -> Table:
             f"Name one after the file, as in {quoted(f'book.xlsx#{tables[0]}')}."
         )
     with located(f"sheet {quoted(tables[0])}"):
+        if tables[0] in sheets.faults:
+            raise InputError(sheets.faults[tables[0]])
         table = read_grid(filled[tables[0]], hints)
     if len(filled) == 1:
         return table
@@ -33,4 +42,4 @@ def read_sheets(sheets: Sheets, hints: Hints) -> Table:
 
 def _holds_table(grid: Grid) -> bool:
     rows = [[cell for cell in line.cells if cell] for line in grid]
-    return sum(len(row) > 1 and any(map(is_number, row)) for row in rows) > 1
+    return sum(sum(map(is_number, row)) >= (1 if len(row) > 2 else 2) for row in rows) > 1

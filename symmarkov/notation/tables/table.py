@@ -70,3 +70,5 @@ class Line(NamedTuple):
 
 
 Grid = list[Line]
+# Lines of text that are not yet cut into cells, with their numbers.
+Lines = list[tuple[int, str]]

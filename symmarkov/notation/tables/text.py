@@ -5,17 +5,19 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from symmarkov.errors import InputError
+from symmarkov import limits
+from symmarkov.errors import InputError, LimitExceeded
 from symmarkov.notation.tables.brackets import check_brackets, find_bracketed
 from symmarkov.notation.tables.cells import is_crowded
 from symmarkov.notation.tables.decimals import refuse_doubtful_points
 from symmarkov.notation.tables.framing import Frame, read_frame
 from symmarkov.notation.tables.grids import read_grid
 from symmarkov.notation.tables.latex import find_latex, without_layout
-from symmarkov.notation.tables.lines import Lines, cuts, without_titles
-from symmarkov.notation.tables.moves import ARROW, read_arrows
+from symmarkov.notation.tables.lines import cuts, without_titles
+from symmarkov.notation.tables.moves import ARROW, read_arrows, table_of_lines
+from symmarkov.notation.tables.printed import find_entries, find_printed
 from symmarkov.notation.tables.scanning import masked, split
-from symmarkov.notation.tables.table import Grid, Hints, Table
+from symmarkov.notation.tables.table import Grid, Hints, Line, Lines, Table
 
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad\u202a-\u202e]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
@@ -47,11 +49,27 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def check_size(text: str) -> None:
+    """Refuse a matrix of too many cells. A long list of moves has only a few on each line."""
+    if len(text) > limits.DENSE_ENTRIES:
+        cells = max(map(text.count, ",;\t&|")) or len(text.split())
+        if cells > limits.DENSE_ENTRIES * 1.01 and cells > 10 * text.count("\n"):
+            raise LimitExceeded(
+                f"it has more than {limits.DENSE_ENTRIES:,} cells, which is the limit. "
+                "Leave out the zeros: give the moves as FROM -> TO: VALUE lines."
+            )
+
+
 def read_text_table(text: str, hints: Hints) -> Table:
     """Text is LaTeX, moves with arrows, rows in brackets, or else lines of cells."""
     text = plain(text)
+    if entries := find_entries(text):
+        sources = [Line(number, [cells[0], cells[0], ""]) for number, cells in entries]
+        return table_of_lines(sources + entries, hints)  # the rows keep their order
     if latex := find_latex(text):
         return latex[1].around(read_grid(latex[0], hints))
+    if printed := find_printed(text):
+        return read_grid(printed, hints)
     lines = _significant_lines(text)
     if _are_arrows(lines):
         return read_arrows(without_titles(lines), hints)
