@@ -67,7 +67,7 @@ class Resolvent:
         orbit = self._orbits[i]
         while len(orbit) < self._order:
             orbit.append(times(orbit[-1], self._rows))
-        return orbit
+        return orbit[: self._order]
 
 
 def principal_part(

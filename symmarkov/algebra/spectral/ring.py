@@ -18,6 +18,8 @@ Rows = list[dict[int, Polynomial]]
 TIME = Dummy("t", nonnegative=True)
 # Past this size one product takes seconds, and the formula would fill a book.
 _MOST_TERMS = 30_000
+# A sign only decides which way round a factor is written, so no long one is looked into.
+_SIGNED_TERMS = 4
 
 
 class Ring:
@@ -79,7 +81,8 @@ class Ring:
         return sum((c * self.root**k for k, c in enumerate(coefficients)), 0 * self.one)
 
     def _known_sign(self, factor: Expr) -> int | None:
-        return None if factor.has(ROOT, TIME) else self._sign_of(factor)
+        is_worth_asking = len(factor.args) <= _SIGNED_TERMS and not factor.has(ROOT, TIME)
+        return self._sign_of(factor) if is_worth_asking else None
 
     def _entry(self, polynomial: fmpz_mpoly) -> Polynomial:
         if polynomial.is_constant():

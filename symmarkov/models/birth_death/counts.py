@@ -19,7 +19,6 @@ from sympy import (
     Eq,
     Expr,
     Ge,
-    Gt,
     Le,
     Lt,
     Mul,
@@ -39,8 +38,8 @@ from symmarkov.algebra.series.terms import INDEX
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import LimitExceeded, NoAnswer
-from symmarkov.models.birth_death.linear_growth import Growth, LinearRates
-from symmarkov.models.events.forms import divisors, shortest
+from symmarkov.models.birth_death.linear_growth import Growth, LinearRates, require_a_value
+from symmarkov.models.events.forms import shortest
 from symmarkov.models.events.times import usual_order
 from symmarkov.models.remarks import require
 
@@ -78,6 +77,7 @@ class Counts:
         self._laws = [Growth(self.rates, gap) for gap in self._gaps]
         self._unknowns = [Dummy("k", integer=True, nonnegative=True) for _ in later]
         self._terms = 0
+        self._relied: list[Boolean] = []
 
     def mean(self, value: Expr, event: Boolean) -> Expr:
         """E(value; event)."""
@@ -94,10 +94,9 @@ class Counts:
         total = total.xreplace(
             {x: meaning for law in self._laws for x, meaning in law.meanings.items()}
         )
-        total = shortest(total, self.assumptions)
+        total = shortest(total)
         for symbol, gap in self._gaps.items():
-            if any(divisor.xreplace({symbol: S.Zero}) == 0 for divisor in divisors(total)):
-                require(self.assumptions.reduce(Gt(gap, 0, evaluate=False)))
+            require_a_value(total, symbol, gap, self.assumptions.given(*self._relied))
         return total.xreplace(self._gaps)
 
     def _mean(self, k: int, size: Expr, value: Expr, event: Boolean, facts: Assumptions) -> Expr:
@@ -214,6 +213,7 @@ class Counts:
             raise _beyond()
         if holds is not S.false:
             require(holds)
+            self._relied.append(holds)
         return holds is not S.false
 
     def _turn(self, unknown: Dummy, comparison: Relational) -> tuple[Expr, Expr]:

@@ -15,18 +15,36 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from sympy import Add, Dummy, Eq, Expr, Ge, Min, Piecewise, S, Sum, Symbol, binomial, exp, factorial
+from sympy import (
+    Add,
+    Dummy,
+    Eq,
+    Expr,
+    Ge,
+    Gt,
+    Min,
+    Or,
+    Piecewise,
+    S,
+    Sum,
+    Symbol,
+    binomial,
+    exp,
+    factorial,
+)
 
 from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.tidy import tidy
 from symmarkov.models.birth_death.line import Segment
+from symmarkov.models.remarks import require
 
 # Beyond this many terms, a sum over the survivors is left as a sum.
 _WRITTEN_TERMS = 200
 
 
 class LinearRates(NamedTuple):
-    """Sizes count from the lowest state, and run up to `room`. `service` does not grow with them."""
+    """Sizes count from the lowest state up to `room`. `service` is a constant rate of deaths."""
 
     immigration: Expr
     birth: Expr
@@ -206,6 +224,17 @@ class Growth:
         """rate·∫ exp(−(d − b)s) ds up to the time."""
         speed = tidy(self.rates.death - self.rates.birth)
         return tidy(rate / speed) * (1 - exp(-(speed * self.time)))
+
+
+def require_a_value(formula: Expr, symbol: Symbol, time: Expr, assumptions: Assumptions) -> None:
+    """Rule out time 0 where a power would then divide by 0. `symbol` stands for the time."""
+    if isinstance(formula, Piecewise | Sum):  # these keep to their own ranges
+        return
+    if formula.is_Pow and not formula.exp.is_nonnegative and formula.base.subs(symbol, 0) == 0:
+        is_later = Gt(time, 0, evaluate=False)
+        require(assumptions.reduce(Or(is_later, Ge(formula.exp, 0))))
+    for part in formula.args:
+        require_a_value(part, symbol, time, assumptions)
 
 
 def _index(*beside: Expr, positive: bool = False) -> Symbol:

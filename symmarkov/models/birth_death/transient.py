@@ -20,7 +20,7 @@ from symmarkov.models.birth_death.answering import ByState
 from symmarkov.models.birth_death.answers import IndexedFormula, StateVector
 from symmarkov.models.birth_death.chain_questions import ChainQuestions
 from symmarkov.models.birth_death.counts import Counts
-from symmarkov.models.birth_death.linear_growth import Growth, LinearRates, fitted
+from symmarkov.models.birth_death.linear_growth import Growth, LinearRates, fitted, require_a_value
 from symmarkov.models.chains import Chain
 from symmarkov.models.events.query import Query, Restart, pinned, restart
 from symmarkov.models.events.questions import IMPOSSIBLE, EventQuestions, Mean, conditioned
@@ -99,6 +99,8 @@ class TransientQuestions(ChainQuestions, EventQuestions):
         rates, lowest = self._linear_rates(), self._line.lowest
         law = Growth(rates, moment)
         form = Add(*(p * law.transition(i - lowest, state - lowest) for i, p in start.items()))
+        if state.is_Integer and moment.is_Symbol:
+            require_a_value(form.xreplace(law.meanings), moment, moment, self._root.assumptions)
         if rates.only_rises or not rates.multiplies:
             return self._shown(form.xreplace(law.meanings))
 

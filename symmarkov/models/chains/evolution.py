@@ -25,6 +25,8 @@ Pairs = Sequence[tuple[int, int]]
 # After more steps, a small matrix with symbols is better left as powers of its eigenvalues.
 _EXPANDED_STEPS = 12
 _FEW_STATES = 6
+# Operations in a condition past which it is stated as it is.
+_REDUCED = 300
 
 
 def unit_rows(states: Iterable[int]) -> Sparse:
@@ -102,7 +104,10 @@ class Evolution:
         from symmarkov.models.chains.eigenvalues import EigenvalueNames
 
         for condition in dict.fromkeys(formula.conditions):
-            if (reduced := self.assumptions.reduce(condition)) is S.false:
+            is_short = condition.count_ops() <= _REDUCED
+            if (
+                reduced := self.assumptions.reduce(condition) if is_short else condition
+            ) is S.false:
                 raise LimitExceeded(
                     "two eigenvalues are equal through an identity between the entries that "
                     "is not recognised. Write the entries in a simpler form, or with symbols."

@@ -19,6 +19,8 @@ from symmarkov.models.model import Model, verbatim_question
 Mean = Callable[[Expr, Boolean], Expr]
 
 IMPOSSIBLE = "The condition has probability 0, so nothing can be conditioned on it."
+# Operations in a denominator past which it is not repeated as a condition.
+_STATED = 20
 
 
 class EventQuestions(Model):
@@ -60,7 +62,7 @@ class EventQuestions(Model):
             first, second = query.values
             means = {value: mean(value, S.true) for value in {first, second}}
             gap = mean(first * second, S.true) - means[first] * means[second]
-            return shortest(gap, self._assumptions)
+            return shortest(gap)
 
         return self._answer(query, covariance)
 
@@ -85,7 +87,10 @@ def conditioned(joint: Mean, given: Boolean, assumptions: Assumptions) -> Mean:
         raise NoAnswer(IMPOSSIBLE)
     for factor in Mul.make_args(chance):
         base, exponent = factor.as_base_exp()
-        if base.free_symbols and not exponent.is_negative:
-            possible = Ne(base, 0, evaluate=False)
-            remarks.require(possible if base.has(RootSum) else assumptions.reduce(possible))
-    return lambda value, event: shortest(joint(value, And(event, given)) / chance, assumptions)
+        if not base.free_symbols or exponent.is_negative or base.is_positive:
+            continue
+        if base.has(RootSum) or base.count_ops() > _STATED:
+            remarks.note("This holds wherever the condition has a positive probability.")
+        else:
+            remarks.require(assumptions.reduce(Ne(base, 0, evaluate=False)))
+    return lambda value, event: shortest(joint(value, And(event, given)) / chance)
