@@ -7,7 +7,8 @@ from typing import Any
 
 from symmarkov.checking.key import Key, Place
 from symmarkov.checking.labels import bare_labels, label_of, nearest_label
-from symmarkov.checking.phrases import as_given, as_pairs, sides
+from symmarkov.checking.pasted import as_given
+from symmarkov.checking.phrases import as_pairs, sides
 from symmarkov.errors import InputError, quoted, suggestion
 from symmarkov.models.values import LabelledMatrix, StateFormula
 from symmarkov.notation.labels import label_text
@@ -31,7 +32,9 @@ def layouts(answer: Any, key: Key) -> list[Cells]:
     found: list[Cells] = []
     errors: list[InputError] = []
     is_matrix = isinstance(key.value, LabelledMatrix)
-    for reader in (_matrix_by_label, _matrix) if is_matrix else (_by_label, _vector, _listed):
+    for reader in (
+        (_matrix_by_label, _matrix) if is_matrix else (_by_label, _vector, _listed, _by_formula)
+    ):
         try:
             found += (cells for cells in reader(answer, key) if cells not in found)
         except InputError as error:
@@ -166,10 +169,20 @@ def _listed(answer: Any, key: Key) -> Iterator[Cells]:
                     yield from _in_order(cells, key)
 
 
+def _by_formula(answer: Any, key: Key) -> Iterator[Cells]:
+    """One formula for states that are numbers: `π_n = (1/2)^n π₀`."""
+    labels = _labels(key.value.states)
+    letters = set(re.findall(r"(?<![A-Za-z\\])[nijk](?![A-Za-z])", str(answer)))
+    free = sorted(letters - {*key.model._parameters.mentioned, *key.variables})
+    if isinstance(answer, str) and free and all(label.isdecimal() for label in labels):
+        state = "n" if "n" in free else free[0]
+        yield {(label,): f"{answer}, where {state} = {label}" for label in labels}
+
+
 def _matrix_by_label(answer: Any, key: Key) -> Iterator[Cells]:
     """A mapping of rows, each a mapping too. What is left out is 0."""
     if isinstance(answer, Mapping) and all(isinstance(row, Mapping) for row in answer.values()):
-        cells = {
+        cells: Cells = {
             (label_text(row), label_text(column)): cell
             for row, entries in answer.items()
             for column, cell in entries.items()
@@ -214,7 +227,7 @@ def _matrix(answer: Any, key: Key) -> Iterator[Cells]:
 def _placed(table: Table, key: Key) -> Cells:
     rows = _labels((not table.numbered and table.row_labels) or key.value.rows)
     columns = _labels((not table.numbered and table.column_labels) or key.value.columns)
-    cells = {
+    cells: Cells = {
         (row, column): cell
         for row, line in zip(rows, table.dense(), strict=False)
         for column, cell in zip(columns, line, strict=False)

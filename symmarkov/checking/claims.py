@@ -1,7 +1,6 @@
 """One claimed number or formula: its exact value, and how precise it means to be."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -11,7 +10,9 @@ from sympy import And, Expr, Float, Piecewise, Rational, S
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.checking.names import Vocabulary
-from symmarkov.checking.phrases import as_given, read_statement, sides, without_unit
+from symmarkov.checking.pasted import as_given
+from symmarkov.checking.phrases import read_statement, sides, without_unit
+from symmarkov.checking.spellings import spellings, unwrapped
 from symmarkov.errors import InputError, SymmarkovError, quoted
 from symmarkov.models.parameters import name_of
 from symmarkov.notation.expressions import exact, read_condition, read_expression, substitute
@@ -23,7 +24,6 @@ _DECIMAL = re.compile(
     r" *(?P<percent>\\?%)?"
 )
 _INNER_DECIMAL = re.compile(r"(?<![\d.])\d*\.\d+(?![\d.]|[eE][-+]?\d)")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([, '’.])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _MOST_DECIMALS = 12
 
 
@@ -49,7 +49,7 @@ def read_claims(answer: Any, vocabulary: Vocabulary) -> list[Claim]:
     if not isinstance(answer, str):
         return [Claim(_adopted(exact(answer), vocabulary))]
     claims, errors = [], []
-    for text in dict.fromkeys(_spellings(answer)):
+    for text in dict.fromkeys(spellings(answer)):
         try:
             claims.append(_with_nudges(text, vocabulary))
         except InputError as error:
@@ -64,20 +64,6 @@ def _adopted(value: Expr, vocabulary: Vocabulary) -> Expr:
     meanings = {symbol: vocabulary.scope.resolve(name_of(symbol)) for symbol in value.free_symbols}
     changed = {symbol: meaning for symbol, meaning in meanings.items() if symbol != meaning}
     return substitute(value, changed) if changed else value
-
-
-def _spellings(text: str) -> Iterator[str]:
-    text = text.replace("{,}", ".")
-    number = re.search(r"(?<![\w.,/^])\d[\d.,'’ ]*\d(?=[^\d()]*$)", text)
-    if number and (grouped := _GROUPED.fullmatch(number[0])) and not _is_plain(number[0]):
-        digits = number[0].replace(grouped[1], "").replace(",", ".")
-        yield text[: number.start()] + digits + text[number.end() :]
-    yield text
-    yield re.sub(r"(?<=\d),(?=\d)", ".", text)
-
-
-def _is_plain(number: str) -> bool:
-    return re.fullmatch(r"\d+\.\d+", number) is not None
 
 
 def _with_nudges(text: str, vocabulary: Vocabulary) -> Claim:
@@ -120,7 +106,7 @@ def _last_side(text: str, vocabulary: Vocabulary) -> Claim:
     """In a chain of equations, the last side is the answer."""
     *before, last = sides(text)
     is_rough = last.startswith("≈")
-    last, unit = without_unit(last.lstrip("≈ "), vocabulary.scope.known)
+    last, unit = without_unit(unwrapped(last.lstrip("≈ ")), vocabulary.scope.known)
     claim = _decimal(last, vocabulary, is_rough) or Claim(read_expression(last, vocabulary.scope))
     if before and claim.step is not None:
         with suppress(SymmarkovError):

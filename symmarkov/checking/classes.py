@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from symmarkov.checking.key import Key
 from symmarkov.checking.labels import nearest_label
-from symmarkov.checking.phrases import as_prose
+from symmarkov.checking.pasted import as_prose
 from symmarkov.checking.result import Result, plural
 from symmarkov.errors import InputError, listed, quoted, suggestion
 from symmarkov.notation.labels import label_text, read_labels, unquoted

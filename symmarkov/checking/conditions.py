@@ -9,7 +9,8 @@ from sympy.logic.boolalg import Boolean
 from symmarkov.algebra.comparison import compare_conditions
 from symmarkov.checking.key import Key
 from symmarkov.checking.names import Vocabulary, vocabularies
-from symmarkov.checking.phrases import as_prose, read_statement
+from symmarkov.checking.pasted import as_prose
+from symmarkov.checking.phrases import read_statement
 from symmarkov.checking.result import Result, at, rank
 from symmarkov.errors import InputError, quoted
 from symmarkov.models.parameters import name_of
@@ -26,7 +27,7 @@ _PROPERTIES = {
     "reversible": ("reversible", "irreversible"),
     "stability": ("stable", "unstable"),
 }
-_IF = re.compile(r".*?(?:\bif and only if\b|\biff\b|\bonly if\b|\bif\b|\bwhen\b|\\iff|⇔|⟺)")
+_IF = re.compile(r"(?s).*?(?:\bif and only if\b|\biff\b|\bonly if\b|\bif\b|\bwhen\b|\\iff|⇔|⟺)")
 
 
 def mark_condition(answer: Any, key: Key) -> Result:

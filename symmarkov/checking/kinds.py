@@ -12,10 +12,11 @@ from symmarkov.checking.diagnosis import Diagnostician
 from symmarkov.checking.key import Key
 from symmarkov.checking.labels import nearest_label
 from symmarkov.checking.names import Vocabulary
-from symmarkov.checking.phrases import as_given, as_items, as_pairs, denies_answer, sides
+from symmarkov.checking.pasted import as_given, as_prose
+from symmarkov.checking.phrases import as_items, as_pairs, denies_answer, sides
 from symmarkov.checking.quantities import mark_quantity
 from symmarkov.checking.result import Result, of_parts, rank, unreadable
-from symmarkov.errors import InputError, SymmarkovError, listed, quoted
+from symmarkov.errors import InputError, SymmarkovError, listed
 from symmarkov.models.parameters import name_of
 from symmarkov.models.values import LabelledMatrix, Record, StateFormula, Vector
 from symmarkov.notation.labels import States, label_text, read_labels
@@ -117,17 +118,17 @@ def _mark_record(answer: Any, key: Key) -> Result:
     """Parts are named as in JSON. A point, such as `at`, may be given by its symbols alone."""
     parts = _named(key.value)
     inner = _named(parts.get("at") or {})
-    pairs = as_pairs(answer) or _unnamed(answer, key)
+    pairs = _in_words(answer, key) or as_pairs(answer) or [("best", answer)]
     results = {}
     for name, item in pairs:
         if label := nearest_label(name, parts):
             results[label] = _part(item, key.part(parts[label]))
-        elif inner and (label := _symbol_named(name)) in inner:
-            results[label] = _part(item, key.part(inner[label]))
+        elif (symbol := _symbol_named(name)) in inner:
+            results[symbol] = _part(item, key.part(inner[symbol]))
         elif "best" in parts and "best" not in results:
             results["best"] = _part(item, key.part(parts["best"]))
         else:
-            raise InputError(f"There is no part {quoted(name)}. The parts are {listed(parts)}.")
+            raise InputError(f"Name each part, as in name: value. The parts are {listed(parts)}.")
     result = of_parts(results)
     missing = [name for name in parts if name not in results and _is_wanted(name, parts[name], key)]
     if result.passed and missing:
@@ -151,20 +152,19 @@ def _is_wanted(name: str, value: Any, key: Key) -> bool:
     return name != "at" and value is not None and value is not False and value is not S.false
 
 
-def _unnamed(answer: Any, key: Key) -> list[tuple[str, Any]]:
-    text = str(answer)
+def _in_words(answer: Any, key: Key) -> list[tuple[str, Any]] | None:
+    """`1/4 at μ = λ`, `null recurrent`, or `positive if p < 1/2; ...`."""
+    if not isinstance(answer, str):
+        return None
     if "best" in key.value:
-        best, *point = re.split(r",? (?:at|for|when) ", text, maxsplit=1)
-        return [("best", best), *((point and as_pairs(point[0])) or [])]
-    if key.name == "recurrence":  # `null recurrent`, or `positive if p < 1/2; ...`
-        found = [
-            re.match(r"(?i)(positive|null|transient)(?: recurrent)?(.*)", s) for s in as_items(text)
-        ]
-        if found and all(found):
-            return [(match[1], match[2].strip() or "true") for match in found if match]
-    raise InputError(
-        f"Name each part, as in name: value. The parts are {listed(_named(key.value))}."
-    )
+        best, *point = re.split(
+            r",?\s+(?:reached )?(?:at|for|when)\s", as_prose(answer), maxsplit=1
+        )
+        return [("best", best), *(as_pairs(point[0]) or [("at", point[0])])] if point else None
+    pattern = r"(?i)(positive|null|transient)(?:[ -]recurrent)?:?(.*)"
+    found = [re.match(pattern, item) for item in as_items(answer)]
+    is_said = key.name == "recurrence" and all(found)
+    return [(m[1], m[2].strip() or "true") for m in found if m] if is_said else None
 
 
 def _part(answer: Any, key: Key) -> Result:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from symmarkov.checking.phrases import as_prose
+from symmarkov.checking.pasted import as_prose
 from symmarkov.notation.names import SUBSCRIPTS
 
 

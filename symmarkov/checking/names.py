@@ -76,10 +76,12 @@ class Vocabulary:
         return substitute(value, own) if any(s != t for s, t in own.items()) else value
 
     def _is_asked_for(self, label: str) -> bool:
-        """A formula for every state may rest on π₀, but a list of numbers may not."""
+        """A birth–death formula for every state may rest on π₀, and on no other entry."""
         assert self.key.asked
         indexes = self.key.asked.indexes
-        return indexes == (label,) or label in self.key.variables or (label,) in self.key.entries
+        is_first = hasattr(self.key.model, "_line") and label == str(self.key.model._line.lowest)
+        is_entry = (label,) in self.key.entries and not is_first
+        return indexes == (label,) or label in self.key.variables or is_entry
 
 
 def vocabularies(key: Key, text: str) -> Iterator[Vocabulary]:

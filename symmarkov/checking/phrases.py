@@ -1,20 +1,16 @@
 """The words around a value: a left side, a unit, "for n < c", "where ρ = λ/μ", "does not exist"."""
 
-import json
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any
 
+from symmarkov.checking.pasted import as_prose
 from symmarkov.errors import InputError, quoted
 from symmarkov.notation.labels import label_text
-from symmarkov.notation.names import GREEK, NAME, plain_letters, spelling
+from symmarkov.notation.names import GREEK, NAME, spelling
 from symmarkov.notation.tables.scanning import masked, split
 
-_DRESS = re.compile(r"\$+|(?<!\\)\\[()\[\]]|\\displaystyle|[€£¥₹₽\u200b-\u200f\ufeff]|\\(?=\$)")
-_SPACING = re.compile(r"(?<!\\)\\[,;:! ]|\\q?quad\b")
-_PROSE = re.compile(r"\\text(?:rm|bf)?\{([^{}]*)\}")
 _EQUALS = r"(?<![<>!=])=(?![=>])|(?=≈)"
 _NO_VALUE = re.compile(
     r"(?:does|do)(?: not|n['’]?t) (?:exist|converge)|\bd\.?n\.?e\b|\bnot (?:unique|defined)"
@@ -40,33 +36,6 @@ _RANGE = re.compile(
     r"\b(\w+) *= *(\w+) *(?:(?:, *[\w+-]+ *)*, *(?:\.{2,3}|…|\\[lc]?dots) *,?|\.{2,3}) *(\w*)"
 )
 _RELATION = re.compile(r"[<>≤≥≠∈]|!=|\\(?:[lgn]eq?|in)\b|\bin\b")
-
-
-def as_given(answer: Any) -> Any:
-    """Text without its dress, or else plain lists and mappings of values."""
-    if hasattr(answer, "to_dict"):
-        return answer.to_dict("index") if answer.ndim == 2 else answer.to_dict()
-    if hasattr(answer, "tolist") and getattr(answer, "shape", ()):
-        return answer.tolist()
-    if isinstance(answer, float | Decimal):
-        return str(answer)  # Its digits are part of the claim.
-    if not isinstance(answer, str):
-        return answer
-    text = _SPACING.sub(" ", _DRESS.sub("", plain_letters(answer)).replace("\r", ""))
-    text = re.sub(r"[^\S\n\t]", " ", re.sub(r"\\approx|\\simeq|≃|≅|~=|=~|(?<!\S)~", "≈", text))
-    text = re.sub(r"(?<!\.)\.$", "", text.strip())
-    if re.match(r'\[?\s*\{\s*"', text):
-        try:
-            return json.loads(text, parse_float=str, parse_int=str)
-        except (ValueError, RecursionError):
-            pass
-    return text
-
-
-def as_prose(text: str) -> str:
-    """Text without the LaTeX that only sets words and braces."""
-    text = re.sub(r"\\(?:left|right)\b", " ", _PROSE.sub(r"\1", text))
-    return re.sub(r"\\([{}_])", r"\1", text.replace(r"\lbrace", "{").replace(r"\rbrace", "}"))
 
 
 def denies_answer(answer: Any) -> bool:
@@ -158,7 +127,7 @@ def _pieces(text: str) -> Iterator[tuple[str | None, str]]:
         if piece := text[start : cut.start() if cut else None].strip():
             yield keyword, piece
         if cut:
-            keyword, start = cut[1], cut.end()
+            keyword, start = cut[1] or (None if piece else keyword), cut.end()
 
 
 def _is_ranged(text: str) -> bool:

@@ -9,7 +9,8 @@ from sympy import Expr
 from symmarkov.algebra.comparison import Comparison, compare
 from symmarkov.checking.key import Key, entries_of
 from symmarkov.checking.labels import label_of, nearest_label
-from symmarkov.checking.phrases import as_items, as_pairs, as_prose, sides
+from symmarkov.checking.pasted import as_prose
+from symmarkov.checking.phrases import as_items, as_pairs, sides
 from symmarkov.checking.result import Result, adding, at, plural, shown
 from symmarkov.errors import InputError, NoAnswer, quoted, suggestion
 from symmarkov.models.decisions.induction import values_by_stage

@@ -1,6 +1,7 @@
 """Marks an answer that is a number, a formula, a vector or a matrix."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ from symmarkov.checking.diagnosis import Diagnostician
 from symmarkov.checking.equations import broken_equation
 from symmarkov.checking.key import Key, Place
 from symmarkov.checking.names import Vocabulary, vocabularies
-from symmarkov.checking.phrases import denies_answer
+from symmarkov.checking.phrases import denies_answer, sides
 from symmarkov.checking.result import Result, adding, at, plural, shown
 from symmarkov.errors import InputError, located
 
@@ -33,6 +34,8 @@ def mark_quantity(answer: Any, key: Key, diagnostician: Diagnostician | None = N
         return Result("wrong", f"{turned} Its rows and columns are swapped.", (), "transposed")
     reading, agreements = min(marked, key=lambda pair: _badness(pair[1]))
     result = _result(reading, agreements, key)
+    if result.verdict == "rounded" and isinstance(answer, str) and () not in reading:
+        return _by_exact_side(answer, key) or result
     if _grade(agreements) is not Grade.WRONG or diagnostician is None:
         return result
     for value, convention in other_conventions(key):
@@ -42,6 +45,15 @@ def mark_quantity(answer: Any, key: Key, diagnostician: Diagnostician | None = N
     if slip := diagnostician.diagnose(reading):
         result = replace(adding(result, slip.explanation), diagnosis=slip.code)
     return result
+
+
+def _by_exact_side(answer: str, key: Key) -> Result | None:
+    """`(3/8, 5/8) ≈ (0.38, 0.62)` is correct, and not merely rounded."""
+    *before, _ = sides(answer)
+    with suppress(InputError):
+        if before and (result := mark_quantity(before[-1], key)).verdict == "correct":
+            return result
+    return None
 
 
 def _marked_readings(answer: Any, key: Key) -> Iterator[tuple[Reading, Agreements]]:

@@ -50,7 +50,8 @@ def closing(text: str, start: int) -> int | None:
 
 def call_at(text: str, name: str, position: int) -> tuple[Call, int]:
     """The call whose `name` ends at `position`, and the position after its last bracket."""
-    inside, indexes = None, []
+    inside = None
+    indexes: list[str] = []
     while opening := _OPENING.match(text, position):
         start, is_round = opening.start(1), opening[1] == "("
         if is_round and (inside is not None or indexes):

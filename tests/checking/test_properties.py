@@ -123,6 +123,25 @@ def test_formulas_of_every_family_are_read_back(name, question):
 @pytest.mark.parametrize(
     ("name", "question"),
     [
+        *(("two", question) for question in ["stationary", "stationary[1]", "transition(2)"]),
+        *(("receivables", question) for question in ["classes", "absorption", "hitting_time"]),
+        ("symbols", "stationary"),
+        ("repair", "stationary[n]"),
+        ("M/M/1", "stability"),
+        ("M/M/2", "stationary[n]"),
+        ("machine", "policy"),
+        ("stages", "policy"),
+    ],
+)
+def test_printed_solutions_can_be_pasted(name, question):
+    marker = Marker(problem(name), question)
+    for text in (str(marker.solution).partition("\n")[2], marker.solution.latex()):
+        assert marker.mark(text).verdict == "correct", text
+
+
+@pytest.mark.parametrize(
+    ("name", "question"),
+    [
         ("receivables", "classes"),
         ("receivables", "absorption"),
         ("receivables", "stationary_distributions"),

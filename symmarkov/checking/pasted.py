@@ -1,0 +1,91 @@
+"""An answer as it is pasted from a document, a notebook or our own output, made plain."""
+
+import json
+import re
+from decimal import Decimal
+from typing import Any
+
+from symmarkov.notation.names import plain_letters
+
+# In this order. Each takes away what only lays an answer out.
+_REWRITINGS = [
+    (r"\r|[€£¥₹₽\u200b-\u200f\ufeff]|\\?\$|(?<!\\)\\[()\[\]]|\\displaystyle", ""),
+    (r"(?<!\\)\\[,;:! ]|\\q?quad\b|[^\S\n\t]", " "),
+    (r"\\approx|\\simeq|≃|≅|~=|=~|(?<!\S)~", "≈"),
+    (r"\\text\{( *[=≈]? *)\}", r"\1"),
+    (r"\{≈\}", "≈"),
+    (r"\\(?:begin|end)\{(?:flushleft|center|equation\*?|displaymath)\}", ""),
+    (
+        r"\\hline|\\renewcommand.*",
+        "",
+    ),
+    (r"\A\s*(?:\\textbf\{.*\}|#+ .*)\n(?=\s*\S)", ""),  # a heading
+    (r"(?m)^ *Valid for .*", ""),
+    (r"(?m)(?<!\.)\. *$", ""),
+]
+_ROW_END = r"\\\\(?:\[[\d.]+\w\w\])?|\\tabularnewline"
+_ALIGNED = re.compile(r"(?s)\\begin\{(aligned|align\*?|gathered|gather\*?)\}(.*?)\\end\{\1\}")
+_TABULAR = re.compile(r"(?s)\\begin\{(tabular|array)\}\{l+\}(.*?)\\end\{\1\}")
+_INNER_ENVIRONMENT = re.compile(r"(?s)(\\begin\{\w+\}.*?\\end\{\w+\})")
+_HEADER = re.compile(r"(?i)(?:state|stage|class) *(?:\t|  |\|)")
+_PROSE = re.compile(r"\\text(?:rm|bf)?\{([^{}]*)\}")
+
+
+def as_given(answer: Any) -> Any:
+    """Plain text, or else plain lists and mappings of values."""
+    if hasattr(answer, "to_dict"):
+        return answer.to_dict("index") if answer.ndim == 2 else answer.to_dict()
+    if hasattr(answer, "tolist") and getattr(answer, "shape", None):
+        return answer.tolist()
+    if isinstance(answer, float | Decimal):
+        return str(answer)  # Its digits are part of the claim.
+    if not isinstance(answer, str):
+        return answer
+    if re.match(r'\s*\[?\s*\{\s*"', answer):
+        try:
+            return json.loads(answer, parse_float=str, parse_int=str)
+        except (ValueError, RecursionError):
+            pass
+    text = plain_letters(answer)
+    for pattern, replacement in _REWRITINGS:
+        text = re.sub(pattern, replacement, text)
+    text = _TABULAR.sub(_as_columns, _ALIGNED.sub(_as_equations, text))
+    return _from_headed_table(text.strip())
+
+
+def as_prose(text: str) -> str:
+    """Text without the LaTeX that only sets words and braces."""
+    text = re.sub(r"\\(?:left|right)\b", " ", _PROSE.sub(r"\1", text))
+    text = re.sub(r"\{\\([{}])\}", r"\1", text)
+    return re.sub(r"\\([{}_])", r"\1", text.replace(r"\lbrace", "{").replace(r"\rbrace", "}"))
+
+
+def _as_equations(environment: re.Match[str]) -> str:
+    """Aligned equations, one on each line. Matrices and cases within them keep their own rows."""
+    parts = _INNER_ENVIRONMENT.split(environment[2])
+    parts[::2] = [re.sub(rf"{_ROW_END}|&", "\n", re.sub(r"& *(?=[=≈])", "", p)) for p in parts[::2]]
+    return "".join(parts)
+
+
+def _as_columns(environment: re.Match[str]) -> str:
+    rows = (row.split("&") for row in re.split(_ROW_END, environment[2]))
+    return "\n".join("\t".join(cell.strip() for cell in row) for row in rows)
+
+
+def _from_headed_table(text: str) -> str:
+    """A table headed State, Stage or Class, as a line of named values for each of its rows."""
+    lines = [line.strip(" |\t") for line in text.split("\n") if re.search(r"[^\s|:-]", line)]
+    if len(lines) < 2 or not _HEADER.match(as_prose(lines[0])):
+        return text
+    header, *rows = (re.split(r"\s*(?:\t|  |\|)\s*", line) for line in lines)
+    first, *names = (as_prose(name) for name in header)
+    if first.lower() == "class":
+        described = (zip(names, row[1:], strict=False) for row in rows)
+        words = (" ".join(f"{name} {cell}" for name, cell in pairs) for pairs in described)
+        return "\n".join(f"{row[0]} {said}" for row, said in zip(rows, words, strict=True))
+    if first.lower() == "stage":
+        stages = (zip(names, row[1:], strict=False) for row in rows)
+        return "\n".join(", ".join(map(": ".join, choices)) for choices in stages)
+    if len(names) > 1:
+        return text
+    return "\n".join(f"{as_prose(label)}: {' '.join(value)}" for label, *value in rows)
