@@ -35,13 +35,17 @@ class Field:
         self._powers = find_generators(expressions)
         self.generators: tuple[Expr, ...] = tuple(power.value for power in self._powers)
         self.context = fmpz_mpoly_ctx.get(("x", len(self.generators)), "lex")
+        self._indices: dict[tuple[Expr, Expr], list[int]] = {}
+        for index, power in enumerate(self._powers):
+            self._indices.setdefault((power.base, power.term), []).append(index)
         self.relations: list[fmpz_mpoly] = []
         self._known: dict[Expr, Element] = {}
         self.zero: Element = self._number(0, 1)
         self.one: Element = self._number(1, 1)
-        for power, variable in zip(self._powers, self.context.gens(), strict=True):
+        for index, power in enumerate(self._powers):
             if power.is_surd and (radicand := self.element(power.base)).denominator.is_one():
-                self.relations.append(variable**power.multiple.q - radicand.numerator)
+                root = self.context.gen(index)
+                self.relations.append(root**power.multiple.q - radicand.numerator)
 
     def element(self, expression: Expr) -> Element:
         """The element for any expression that is rational in the generators."""
@@ -132,10 +136,8 @@ class Field:
             return self.element(power.base) ** int(power.multiple)
         exponents = [
             (exponent, index)
-            for index, (base, term, unit) in enumerate(self._powers)
-            if base == power.base
-            and term == power.term
-            and (exponent := power.multiple / unit).is_Integer
+            for index in self._indices.get((power.base, power.term), ())
+            if (exponent := power.multiple / self._powers[index].multiple).is_Integer
         ]
         if not exponents:
             raise ValueError(f"{power.value} is not in this field")

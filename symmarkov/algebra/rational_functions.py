@@ -41,50 +41,50 @@ class RationalFunction:
         self.denominator = denominator
         self.relations = relations
 
+    def _with(self, numerator: fmpz_mpoly, denominator: fmpz_mpoly) -> RationalFunction:
+        return RationalFunction(numerator, denominator, self.relations)
+
     def _like(self, other: Operand) -> RationalFunction:
         if isinstance(other, RationalFunction):
             return other
         constant = self.numerator.context().constant
-        return RationalFunction(
-            constant(other.numerator), constant(other.denominator), self.relations
-        )
+        return self._with(constant(other.numerator), constant(other.denominator))
 
     def __add__(self, other: Operand) -> RationalFunction:
         other = self._like(other)
+        if self.denominator.is_one() and other.denominator.is_one():
+            return self._with(self.numerator + other.numerator, self.denominator)
         # Only a factor that the denominators share can cancel, so both gcds stay small.
         shared = self.denominator.gcd(other.denominator)
         mine, theirs = self.denominator / shared, other.denominator / shared
         numerator = self.numerator * theirs + other.numerator * mine
         common = numerator.gcd(shared)
-        return RationalFunction(
-            numerator / common, mine * (other.denominator / common), self.relations
-        )
+        return self._with(numerator / common, mine * (other.denominator / common))
 
     def __mul__(self, other: Operand) -> RationalFunction:
         other = self._like(other)
+        if self.denominator.is_one() and other.denominator.is_one():
+            return self._with(self.numerator * other.numerator, self.denominator)
         first = self.numerator.gcd(other.denominator)
         second = other.numerator.gcd(self.denominator)
-        return RationalFunction(
+        return self._with(
             (self.numerator / first) * (other.numerator / second),
             (self.denominator / second) * (other.denominator / first),
-            self.relations,
         )
 
     def __pow__(self, exponent: int) -> RationalFunction:
         if exponent < 0:
             return self._inverse() ** -exponent
-        return RationalFunction(
-            _power(self.numerator, exponent), _power(self.denominator, exponent), self.relations
-        )
+        return self._with(_power(self.numerator, exponent), _power(self.denominator, exponent))
 
     def _inverse(self) -> RationalFunction:
         if not self:
             raise ZeroDivisionError("division by a rational function that is 0")
         sign = 1 if self.numerator.leading_coefficient() > 0 else -1
-        return RationalFunction(sign * self.denominator, sign * self.numerator, self.relations)
+        return self._with(sign * self.denominator, sign * self.numerator)
 
     def __neg__(self) -> RationalFunction:
-        return RationalFunction(-self.numerator, self.denominator, self.relations)
+        return self._with(-self.numerator, self.denominator)
 
     def __sub__(self, other: Operand) -> RationalFunction:
         return self + -other

@@ -5,7 +5,7 @@ import pytest
 from flint import fmpz
 from hypothesis import given
 from hypothesis import strategies as st
-from sympy import Add, Matrix, Rational, S, cancel, exp, prod, sqrt, symbols
+from sympy import Add, Matrix, Rational, S, exp, prod, sqrt, symbols
 from sympy.polys.matrices import DomainMatrix
 
 from symmarkov import limits
@@ -59,7 +59,8 @@ def test_any_square_system_agrees_with_sympy(entries, most, data):
         return
     rows = solve_linear(sparse(left), sparse(right))
     found = Matrix([[row.get(j, 0) for j in range(2)] for row in rows])
-    assert (left * found - right).applyfunc(cancel).is_zero_matrix
+    left, found, right = DomainMatrix.unify(*map(DomainMatrix.from_Matrix, (left, found, right)))
+    assert (left * found - right).is_zero_matrix
     assert all(all(row.values()) for row in rows)
 
 
@@ -109,7 +110,7 @@ def test_a_system_that_is_singular_only_because_of_a_surd():
         solve_vector([{0: sqrt(2), 1: S(2)}, {0: S.One, 1: sqrt(2)}], [sqrt(2), S.One])
 
 
-@pytest.mark.parametrize(("size", "count"), [(4, 7), (14, 3)])
+@pytest.mark.parametrize(("size", "count"), [(4, 7), (9, 5), (14, 2), (20, 1)])
 def test_solving_then_substituting_equals_substituting_then_solving(size, count):
     rng = random.Random(size)
     names = symbols(f"q:{count}", positive=True)

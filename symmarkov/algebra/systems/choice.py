@@ -13,10 +13,11 @@ With integers:
 
 With polynomials:
 
-- *Fronts* again, to the end.
-- With more symbols than equations, polynomials grow so fast that the product of two minors, which
-  elimination forms and then divides, dwarfs the answer. Expansion by *minors* forms no such
-  product: it is 250 times faster on six states with a symbol for every rate.
+- With many symbols, polynomials grow so fast that the product of two minors, which elimination
+  forms and then divides, dwarfs the answer. Expansion by *minors* forms no such product: it is
+  over 100 times faster on 6 states with a symbol for every rate, or on 14 with 14 symbols.
+- But the number of minors grows exponentially with the width of the system. With few symbols
+  *fronts* soon win, and go on to the end.
 
 Pivots are taken from the diagonal, where those of a Markov chain are never 0. Any other system
 that meets a zero pivot is solved as AᵀA X = AᵀB, whose pivots are 0 only if A is singular.
@@ -45,7 +46,8 @@ _CORE_PER_FRONT = 16
 _BITS_PER_LIFT = 4000
 _LIFTED_DIGITS = 3_000_000
 _WORKING_BITS = 8 * 10**9
-_MOST_FOR_MINORS = 12
+_MOST_ROWS_FOR_MINORS = 200
+_MOST_MINORS = 50_000
 
 
 def solve_whole(rows: Sequence[Line], columns: Sequence[Line]) -> list[Scaled]:
@@ -65,10 +67,12 @@ def solve_whole(rows: Sequence[Line], columns: Sequence[Line]) -> list[Scaled]:
 
 
 def _solve_polynomials(rows: Sequence[Line], columns: Sequence[Line]) -> list[Scaled] | None:
-    if len(rows) <= _MOST_FOR_MINORS:
+    if len(rows) <= _MOST_ROWS_FOR_MINORS:
         degrees = zip(*(entry.degrees() for row in rows for entry in row.values()), strict=True)
-        if sum(map(any, degrees)) > len(rows):
-            return solve_by_minors(rows, columns)
+        symbols = sum(map(any, degrees))
+        # Each further symbol makes fronts some four times dearer, and so more minors worth while.
+        if solutions := solve_by_minors(rows, columns, min(4 ** (symbols + 1), _MOST_MINORS)):
+            return solutions
     return solve_by_fronts(rows, columns, list(minimum_degree(rows)))
 
 
