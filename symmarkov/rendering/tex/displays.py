@@ -102,7 +102,7 @@ def _aligned(grid: Sequence[Sequence[Line]]) -> str:
     if len(grid) == 1 == len(grid[0]):
         return f"{grid[0][0].left} {grid[0][0].right}".strip()
     texts = [r" &\qquad ".join(map(_aligned_line, row)) for row in grid]
-    ends = [r" \\[0.6ex]" if _height(row) > 2 else r" \\" for row in grid[:-1]]
+    ends = [r" \\[0.5ex]" if "frac{" in text else r" \\" for text in texts[:-1]]
     body = "\n".join(f"  {text}{end}" for text, end in zip(texts, [*ends, ""], strict=True))
     return f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
 

@@ -91,7 +91,7 @@ def _atom(token: str, tokens: Iterator[str], level: int, words: bool) -> Size:
         extra = 1.5 if token == r"\binom" else 0.25
         return Size(max(top.width, bottom.width) + extra, top.height + 0.4, bottom.height - 0.25)
     if token == r"\tfrac":
-        return Size(max(_argument(tokens, 2, words).width for _ in range(2)) + 0.35, 0.9, 0.4)
+        return Size(max(_argument(tokens, 2, words).width for _ in range(2)) + 0.35, 0.95, 0.5)
     if token == r"\sqrt":
         inside = _argument(tokens, level, words)
         return Size(inside.width + 1, inside.above + 0.2, inside.below)

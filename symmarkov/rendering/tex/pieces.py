@@ -36,7 +36,7 @@ from symmarkov.rendering.tex.measure import measure, width_of
 _LINE = 1.2
 _AROUND_DISPLAY = 0.8
 _BETWEEN_PARAGRAPHS = 0.5
-_WIDEST_BOX = 10
+_BOXED, _STARRED = r"\fbox{{{}}}", r"{}~$\star$"
 _PORTION = 250  # characters
 _CELL_PADDING = 1.2
 # Estimates are rough, so from this share of the line TeX itself is asked to check the width.
@@ -128,21 +128,22 @@ class Typesetter:
 
     def table(self, table: Table) -> Iterator[Piece]:
         """Wide cells are wrapped, and a table that is still too large is split."""
-        grid = self._cells(table)
-        natural = _column_widths(grid)
-        if self.page.is_slide and sum(natural) > self.page.width:
-            grid = self._cells(table.in_decimals())
-            natural = _column_widths(grid)
-        widths = _narrowed(natural, self.page.width)
+        grid = self._cells(table, _BOXED)
+        if self.page.is_slide and sum(_column_widths(grid)) > self.page.width:
+            table = table.in_decimals()
+            grid = self._cells(table, _BOXED)
+        if _narrowed(_column_widths(grid), self.page.width) != _column_widths(grid):
+            grid = self._cells(table, _STARRED)  # a box cannot be wrapped
+        widths = _narrowed(_column_widths(grid), self.page.width)
         for columns in column_runs(widths, self.page.width / SMALLEST_SCALE):
             part = [[row[j] for j in columns] for row in grid]
             yield from self._tabulars(part, [widths[j] for j in columns])
 
-    def _cells(self, table: Table) -> list[list[str]]:
+    def _cells(self, table: Table, mark: str) -> list[list[str]]:
         grid = [[*map(self.words, table.header)]]
         for i, row in enumerate(table.rows):
             first, *more = ([*map(self.words, line)] for line in _in_portions(row))
-            first = [_boxed(c) if (i, j) in table.marked else c for j, c in enumerate(first)]
+            first = [mark.format(c) if (i, j) in table.marked else c for j, c in enumerate(first)]
             grid += [first, *more]
         return grid
 
@@ -204,11 +205,6 @@ def _narrowed(widths: Sequence[float], room: float) -> list[float]:
 
 def _column_type(width: float, needed: float) -> str:
     return "l" if needed <= width else f"p{{{width - _CELL_PADDING:.1f}em}}"
-
-
-def _boxed(cell: str) -> str:
-    """A frame cannot be broken across lines, so a long cell is starred instead."""
-    return rf"\fbox{{{cell}}}" if _text_width(cell) < _WIDEST_BOX else rf"{cell}~$\star$"
 
 
 def _tabular(layout: str, rows: Sequence[Sequence[str]]) -> str:
