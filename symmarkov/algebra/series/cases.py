@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
-from sympy import And, Basic, Eq, Expr, Gt, Le, Not, Or, Piecewise, S, Symbol, ordered
+from sympy import And, Basic, Eq, Expr, Le, Not, Or, Piecewise, S, Symbol, ordered
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.series.terms import agree
@@ -63,11 +63,11 @@ class Case:
         return not self.proves_at_most(high, low) and self.holds(Le(low, high, evaluate=False))
 
     def is_below(self, low: Expr, high: Expr) -> bool:
-        """Whether low < high."""
+        """Whether low < high. The case in which it is not counts as the more general one."""
         if S.Infinity in (low, high):
             return low is not S.Infinity
         gap = high - low
-        return gap.p > 0 if gap.is_Rational else self.holds(Gt(gap, 0, evaluate=False))
+        return gap.p > 0 if gap.is_Rational else not self.holds(Le(gap, 0, evaluate=False))
 
     def is_zero(self, value: Expr) -> bool:
         constant, parts = factors(self.known(value))
@@ -152,11 +152,17 @@ def joined(outcomes: Sequence[Outcome[Expr]], assumptions: Assumptions) -> Expr:
     if len(groups) == 1:
         return next(iter(groups))
     lines = []
-    for value, cases in groups.items():
+    for value, cases in sorted(groups.items(), key=lambda group: _is_infinite(group[0])):
         condition = union(cases, assumptions) if len(lines) < len(groups) - 1 else S.true
         lines.append((value, condition))
         assumptions = assumptions.given(Not(condition))
     return Piecewise(*(flat for line in lines for flat in _flattened(*line)))
+
+
+def _is_infinite(value: Expr) -> bool:
+    """In some line, if it has several. Such a case is best read last."""
+    lines = [line.expr for line in value.args] if isinstance(value, Piecewise) else [value]
+    return S.Infinity in lines
 
 
 def _same(first: Expr, second: Expr) -> bool:

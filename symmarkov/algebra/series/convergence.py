@@ -46,7 +46,9 @@ def converges(term: Expr, case: Case) -> bool:
     >>> [converges(1 / INDEX**power, Case(Assumptions())) for power in (1, 2)]
     [False, True]
     """
-    return all(_converges(c, monomial, case) for monomial, c in terms_of(term).items())
+    # Every term is looked at: one of unknown growth might cancel one that diverges.
+    verdicts = [_converges(c, monomial, case) for monomial, c in terms_of(term).items()]
+    return all(verdicts)
 
 
 def final_sign(term: Expr, case: Case) -> int:

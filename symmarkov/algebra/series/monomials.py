@@ -1,6 +1,8 @@
 """One term as a textbook writes it: (λ/μ)ⁿ⁺¹ for λ·λⁿ/(μ·μⁿ), and binomial coefficients."""
 
+from functools import lru_cache
 from itertools import combinations_with_replacement
+from math import gcd
 
 from sympy import Expr, Mul, Product, S, binomial, factorial, ordered
 
@@ -10,6 +12,7 @@ from symmarkov.algebra.tidy import Signs, factors, tidy
 _Powers = dict[Expr, Expr]
 
 
+@lru_cache(maxsize=4096)
 def written_term(coefficient: Expr, monomial: Monomial, signs: Signs | None) -> Expr:
     """The coefficient's factors go into the factorials and the powers that they extend."""
     if not monomial:
@@ -63,9 +66,14 @@ def _extend_factorial(base: factorial, powers: _Powers, spare: _Powers) -> None:
     power, argument = powers.pop(base), base.args[0]
     while _take(spare, argument + 1, power):
         argument += 1
-    while argument not in powers and _take(spare, argument, -power):
+    while _may_fall(argument, powers) and _take(spare, argument, -power):
         argument -= 1
     powers[factorial(argument)] = powers.get(factorial(argument), S.Zero) + power
+
+
+def _may_fall(argument: Expr, powers: _Powers) -> bool:
+    """k/k! is not written 1/(k − 1)!, which reads badly at 0; and c/c! would rather extend cⁿ."""
+    return argument not in powers and bool(argument.is_positive or argument.as_coeff_Add()[0] > 0)
 
 
 def _pair_factorials(powers: _Powers, spare: _Powers) -> None:
@@ -111,6 +119,10 @@ def _extended_power(bases: _Powers, exponent: Expr, spare: _Powers, signs: Signs
     symbolic = {base: multiple for base, multiple in bases.items() if not base.is_Number}
     if not exponent.is_integer:
         return tidy(product_of(bases.items()), signs) ** exponent.factor()
+    if symbolic and (common := gcd(*map(int, bases.values()))) > 1:
+        return _extended_power(
+            {b: m / common for b, m in bases.items()}, exponent * common, spare, signs
+        )
     for side in (1, -1):
         while symbolic and all(spare.get(b, 0) / (side * m) >= 1 for b, m in symbolic.items()):
             spare.update({base: spare[base] - side * m for base, m in symbolic.items()})

@@ -16,7 +16,6 @@ from sympy import (
     Lt,
     Max,
     Min,
-    Ne,
     Piecewise,
     S,
     ceiling,
@@ -205,32 +204,24 @@ def with_value(pieces: Pieces, index: Expr, value: Any, case: Case) -> list[Piec
 
 def term_at(pieces: Pieces, index: Expr, case: Case, finish: Callable[[Expr], Expr]) -> Expr:
     """The term at an index within the sequence: a Piecewise, if its piece depends on symbols."""
-    lines, where = [], case.assumptions
+    lines, where = [], Case(case.assumptions)
     for piece, following in zip(pieces, [*pieces[1:], None], strict=True):
-        inside = S.true
-        if following and not Case(where).proves_at_most(index, piece.last):
-            if Case(where).proves_at_most(piece.last + 1, index):
+        last = piece.last
+        if following and not where.proves_at_most(index, last):
+            if where.proves_at_most(last + 1, index):
                 continue
-            if Case(where).proves_at_most(piece.last, index) and _meet(
-                piece, following, piece.last
-            ):
+            if where.proves_at_most(last, index) and _meet(piece, following, last):
                 continue
-            reaches_on = (
-                following is pieces[-1] or case.proves_at_most(following.first, following.last)
-            ) and _meet(piece, following, following.first)
-            inside = _up_to(index, piece.last + int(reaches_on), Case(where))
-        value = at(piece.value, piece.first if piece.first == piece.last else index)
-        lines.append((finish(value), inside))
-        if inside is S.true:
+            has_next = following is pieces[-1] or case.proves_at_most(last + 1, following.last)
+            last += int(has_next and _meet(piece, following, last + 1))
+        is_single = last == piece.first or (following and where.proves_at_most(last, index))
+        value = finish(at(piece.value, last if is_single else index))
+        if not following or where.proves_at_most(index, last):
+            lines.append((value, S.true))
             break
-        where = where.given(Ne(*inside.args) if isinstance(inside, Eq) else ~inside)
+        lines.append((value, Eq(index, last) if is_single else Le(index, last)))
+        where = Case(where.assumptions.given(Lt(last, index, evaluate=False)))
     return Piecewise(*lines) if len(lines) > 1 else lines[0][0]
-
-
-def _up_to(index: Expr, last: Expr, case: Case) -> Any:
-    if case.proves_at_most(index, last):
-        return S.true
-    return Eq(index, last) if case.proves_at_most(last, index) else Le(index, last)
 
 
 def term_in_case(pieces: Pieces, index: Expr, case: Case) -> Expr:

@@ -23,7 +23,8 @@ from symmarkov.algebra.series.terms import (
     terms_of,
     unevaluated,
 )
-from symmarkov.algebra.tidy import factors
+from symmarkov.algebra.series.writing import shortest
+from symmarkov.algebra.tidy import factors, tidy
 
 _SHIFTS = (1, 2, 3)
 
@@ -83,9 +84,18 @@ def _of_rational(piece: Piece, case: Case) -> Expr:
             left[part] = power
     result *= constant ** (INDEX - piece.first + 1) * _telescoped(left, piece.first)
     for side in (1, -1):
-        rest = product_of((part, side * power) for part, power in left.items() if side * power > 0)
+        on_side = ((part, side * power) for part, power in left.items() if side * power > 0)
+        rest = product_of((_from_first(part, piece.first), power) for part, power in on_side)
         result *= unevaluated(Product, rest, piece.first, INDEX) ** side if rest != 1 else 1
     return result
+
+
+def _from_first(factor: Expr, first: Expr) -> Expr:
+    """μ + (k − 1)θ for θk + μ − θ, if that is shorter."""
+    line = linear_parts(factor)
+    return (
+        shortest([factor, tidy(at(factor, first)) + line[0] * (INDEX - first)]) if line else factor
+    )
 
 
 def _of_consecutive(root: Expr, piece: Piece, case: Case) -> tuple[int, Expr] | None:

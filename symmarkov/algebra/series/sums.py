@@ -9,7 +9,7 @@ the total. That sum is closed if it belongs to a known family, and stays a `Sum`
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Add, Expr, Poly, S, Sum, parallel_poly_from_expr
+from sympy import Add, Expr, Mul, Poly, S, Sum, parallel_poly_from_expr
 
 from symmarkov.algebra.field import Element, Field
 from symmarkov.algebra.series.cases import Case
@@ -53,14 +53,28 @@ def closed_sum(piece: Piece, case: Case) -> Expr:
 
 def weighted_sum(weights: Pieces, values: Pieces, case: Case) -> Expr:
     """Σ weight(k)·value(k), written where possible with the sums that Σ weight(k) has."""
+    return Add(*map(_sum, _weighted_parts(weights, values, case)))
+
+
+def plain_weighted_sum(weights: Pieces, values: Pieces, case: Case) -> Expr:
+    """The same, for reading: a part that has no closed form is left just as it is."""
+    parts = []
+    for part in _weighted_parts(weights, values, case):
+        total = _sum(part)
+        if total.has(Sum):
+            factors_of_term = Mul.make_args(written(part.term, case.assumptions))
+            outside = Mul(*(f for f in factors_of_term if is_plain(f) and not f.has(INDEX)))
+            total = outside * unevaluated(
+                Sum, Mul(*factors_of_term) / outside, part.first, part.last
+            )
+        parts.append(total)
+    return Add(*parts)
+
+
+def _weighted_parts(weights: Pieces, values: Pieces, case: Case) -> list[Series]:
     whole = [piece._replace(value=piece) for piece in weights]
-    parts = overlaid(lambda weight, value: (weight, value), whole, values, case)
-    return Add(
-        *(
-            _sum(Series(weight.value * value, first, last, weight, case))
-            for first, last, (weight, value) in parts
-        )
-    )
+    parts = overlaid(lambda *pair: pair, whole, values, case)
+    return [Series(w.value * value, first, last, w, case) for first, last, (w, value) in parts]
 
 
 def running_sums(pieces: Pieces, case: Case) -> list[Piece]:
@@ -91,6 +105,11 @@ def _sum(series: Series) -> Expr:
     count = series.last - series.first + 1
     if count.is_Integer and count <= FEW:
         return collected(Add(*(at(series.term, series.first + i) for i in range(count))))
+    try:
+        if series.last is S.Infinity and not converges(series.term, series.case):
+            raise Diverges
+    except Undecided:
+        return _left_open(series)
     terms = terms_of(series.term).items()
     return collected(Add(*(_term_sum(c, monomial, series) for monomial, c in terms)))
 
@@ -101,19 +120,15 @@ def _term_sum(coefficient: Expr, monomial: Monomial, series: Series) -> Expr:
     polynomial = product_of((p, power) for p, power in parts if p.has(INDEX) and power > 0)
     reciprocal = product_of((p, power) for p, power in parts if p.has(INDEX) and power < 0)
     core = reciprocal * product_of(monomial)
-    whole = replace(series, term=polynomial * core)
-    try:
-        if series.last is S.Infinity and not converges(whole.term, series.case):
-            raise Diverges
-    except Undecided:
-        return constant * _left_open(whole)
     step = tidy(step_of(monomial) * at(reciprocal, INDEX + 1) / reciprocal)
     closed = None
     if is_plain(step) and Poly(polynomial, INDEX).degree() <= _HIGHEST_DEGREE:
         closed = _by_reduction(polynomial, step, replace(series, term=core), reciprocal == 1)
     if closed is None and reciprocal != 1 and not step_of(monomial).has(INDEX):
         closed = _by_partial_fractions(polynomial * reciprocal, monomial, series)
-    return constant * (_left_open(whole) if closed is None else closed)
+    if closed is None:
+        closed = _left_open(replace(series, term=polynomial * core))
+    return constant * closed
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
+from typing import NamedTuple
 
-from sympy import Add, Basic, Dummy, Expr, Piecewise, Pow, Product, S, Sum, Symbol, exp, ordered
+from sympy import Add, Basic, Dummy, Expr, Piecewise, Pow, Product, S, Sum, Symbol, exp
 
 from symmarkov.algebra.series.monomials import with_binomials, written_term
 from symmarkov.algebra.series.terms import (
@@ -23,6 +25,7 @@ from symmarkov.algebra.tidy import Signs, tidy
 
 # Beyond this many terms no layout is readable, so none is searched for.
 _MOST_TERMS = 6
+_NOTHING = Assumptions()
 _RATIO = Dummy("rho", positive=True)
 
 
@@ -41,34 +44,61 @@ def written(formula: Expr, assumptions: Assumptions | None = None) -> Expr:
     return _in_ratio(_laid_out, [formula], assumptions)
 
 
-def written_with(name: Expr, top: Expr, bottom: Expr, assumptions: Assumptions) -> Expr:
-    """top/bottom, with `name` for 1/bottom."""
+def written_with(name: Expr, top: Expr, bottom: Expr, assumptions: Assumptions) -> Expr | None:
+    """top/bottom, with `name` for 1/bottom; None if that does not rid it of every `Sum`."""
 
     def write(above: Expr, below: Expr, signs: Signs) -> Expr:
         options = _divisions(terms_of(above), terms_of(below))
-        return shortest(
-            _laid_out(whole + formula_of(rest) * name, signs) for whole, rest in options
-        )
+        closed = (whole + formula_of(rest) * name for whole, rest in options)
+        return shortest([_laid_out(form, signs) for form in closed if not form.has(Sum)] or [S.NaN])
 
-    return _in_ratio(write, [top, bottom], assumptions)
+    form = _in_ratio(write, [top, bottom], assumptions)
+    return None if form is S.NaN else form
 
 
 def shortest(options: Iterable[Expr]) -> Expr:
-    return min(options, key=lambda option: (len(option.atoms(Sum)), option.count_ops()))
+    """The first of the options that take least ink."""
+    return min(options, key=size)
 
 
-def ratio_in(formula: Expr) -> tuple[Symbol, Symbol] | None:
-    """The λ and μ of a formula that has a power of λ/μ."""
-    for power in ordered(formula.atoms(exp, Pow)):
+@lru_cache(maxsize=4096)
+def size(formula: Basic) -> int:
+    if formula.is_Integer:
+        return 1 + (formula.p < 0)
+    if formula.is_Atom:
+        return 2
+    if formula.is_Pow and formula.exp is S.NegativeOne:
+        return size(formula.base)
+    if formula.is_Mul:
+        return sum(map(size, formula.args)) - (formula.args[0] is S.NegativeOne)
+    return 1 + sum(map(size, formula.args))
+
+
+class Ratio(NamedTuple):
+    """A multiple of top/bottom, such as λ/(2μ)."""
+
+    top: Symbol
+    bottom: Symbol
+    multiple: Expr
+
+    @property
+    def value(self) -> Expr:
+        return self.multiple * self.top / self.bottom
+
+    def named(self, formula: Basic, name: Symbol) -> Basic:
+        return formula.xreplace({self.top: name * self.bottom / self.multiple})
+
+
+def ratios_in(formula: Expr) -> list[Ratio]:
+    """The ratios of two symbols that are raised to a symbolic power, the plainest first."""
+    found = set()
+    for power in formula.atoms(exp, Pow):
         base, exponent = power.as_base_exp()
-        if not exponent.is_Number and (pair := _symbol_pair(-exponent if base is S.Exp1 else base)):
-            return pair
-    return None
-
-
-def _symbol_pair(ratio: Expr) -> tuple[Symbol, Symbol] | None:
-    top, bottom = ratio.as_numer_denom()
-    return (top, bottom) if all(s.is_Symbol and not s.is_integer for s in (top, bottom)) else None
+        multiple, ratio = (exponent if base is S.Exp1 else base).as_coeff_Mul()
+        top, bottom = ratio.as_numer_denom()
+        if not exponent.is_Number and all(s.is_Symbol and not s.is_integer for s in (top, bottom)):
+            found.add(Ratio(top, bottom, abs(multiple)))
+    return sorted(found, key=lambda ratio: (ratio.multiple != 1, str(ratio)))
 
 
 def with_letters(formula: Basic, taken: Iterable[str]) -> Basic:
@@ -98,22 +128,39 @@ def with_letters(formula: Basic, taken: Iterable[str]) -> Basic:
 @dataclass(frozen=True)
 class _SignsInRatio:
     assumptions: Assumptions
-    meaning: dict[Expr, Expr]
+    ratio: Expr
 
     def sign(self, expression: Expr) -> int | None:
-        return self.assumptions.sign(expression.xreplace(self.meaning))
+        return self.assumptions.sign(expression.xreplace({_RATIO: self.ratio}))
 
 
 def _in_ratio(write: Callable[..., Expr], formulas: list[Expr], known: Assumptions | None) -> Expr:
     """Where λ/μ is raised to a power, the rest is written in λ/μ too: (1 − λ/μ)(λ/μ)ⁿ."""
-    known = known or Assumptions()
-    first_try = write(*formulas, known)
-    if not (pair := ratio_in(first_try)):
-        return first_try
-    top, bottom = pair
-    meaning = {_RATIO: top / bottom}
-    in_ratio = (formula.xreplace({top: _RATIO * bottom}) for formula in formulas)
-    return write(*in_ratio, _SignsInRatio(known, meaning)).xreplace(meaning)
+    known = known or _NOTHING
+    ratios = ratios_in(Add(*(_powers_in(formula) for formula in formulas)))
+    if not ratios:
+        return write(*formulas, known)
+    ratio = ratios[0]
+    named = (ratio.named(formula, _RATIO) for formula in formulas)
+    form = write(*named, _SignsInRatio(known, ratio.value))
+    upside_down = {
+        power: (1 / ratio.value) ** -power.exp
+        for power in form.atoms(Pow)
+        if power.base == _RATIO and power.exp.could_extract_minus_sign()
+    }
+    return form.xreplace({**upside_down, _RATIO: ratio.value})
+
+
+def _powers_in(formula: Expr) -> Expr:
+    """Its monomials as they will be written, those of its divisors too."""
+    parts = []
+    for monomial in terms_of(formula):
+        divisors = frozenset(power for power in monomial if is_divisor(*power))
+        parts += [
+            written_term(S.One, monomial - divisors, None),
+            *(_powers_in(d) for d, _ in divisors),
+        ]
+    return Add(*parts)
 
 
 def _laid_out(formula: Expr, signs: Signs) -> Expr:
@@ -152,7 +199,7 @@ def _divisions(top: Terms, bottom: Terms) -> list[tuple[Expr, Terms]]:
     for above, below in dict.fromkeys([(m, m) for m in _in_order(bottom) if m in top] + exact):
         whole = top[above] * product_of(above) / (bottom[below] * product_of(below))
         rest = terms_of(formula_of(top) - whole * formula_of(bottom))
-        if not rest:
+        if not rest and not whole.has(Sum):
             return [(whole, rest)]
         if above == below and (len(rest) < len(top) or product_of(above).has(Sum)):
             options.append((whole, rest))
@@ -169,25 +216,30 @@ def _fraction(top: Terms, divisors: Monomial, signs: Signs) -> Expr:
 
 def _normalised(terms: Terms, signs: Signs) -> tuple[Expr, Expr]:
     """A divisor as unit·normal, such as μ/(μ − λ) times 1 − ρᴷ⁺¹."""
-    units = [S.One]
-    for monomial in _in_order(terms)[:_MOST_TERMS]:
-        own = product_of(monomial)
-        units += [
-            terms[monomial] * (1 if own.has(Sum) else own),
-            1 / terms[monomial].as_numer_denom()[1],
-        ]
+    monomials = _in_order(terms)[:_MOST_TERMS]
+    units = [terms[m] for m in monomials if product_of(m).has(Sum)][:1]
+    if not units:
+        units = [terms[m] * product_of(m) for m in monomials]
+        units += [S.One, 1 / terms[monomials[0]].as_numer_denom()[1]]
     formula = formula_of(terms)
-    options = {_flat(terms_of(formula / unit), signs): unit for unit in dict.fromkeys(units)}
+    options = {_in_groups(terms_of(formula / unit), signs): unit for unit in dict.fromkeys(units)}
     best = shortest(options)
     return options[best], best
 
 
 def _in_order(terms: Terms) -> list[Monomial]:
-    return list(ordered(terms, keys=lambda monomial: (len(monomial), str(product_of(monomial)))))
+    return sorted(terms, key=lambda m: (size(product_of(m)), product_of(m).sort_key()))
 
 
 def _flat(terms: Terms, signs: Signs) -> Expr:
     return Add(*(written_term(c, monomial, signs) for monomial, c in terms.items()))
+
+
+def _in_groups(terms: Terms, signs: Signs) -> Expr:
+    """The constant and each `Sum` by itself, and the other terms together."""
+    apart = {m: c for m, c in terms.items() if not m or product_of(m).has(Sum)}
+    rest = {m: c for m, c in terms.items() if m not in apart}
+    return _flat(apart, signs) + _sum(rest, signs)
 
 
 def _sum(terms: Terms, signs: Signs) -> Expr:
@@ -197,17 +249,21 @@ def _sum(terms: Terms, signs: Signs) -> Expr:
 
 
 def _layouts(terms: Terms, signs: Signs) -> Iterator[Expr]:
+    """Term by term, or with a factor taken out."""
     yield _flat(terms, signs)
-    shared = frozenset.intersection(*terms)
-    coefficients = [terms[monomial] for monomial in _in_order(terms)]
-    for factor in dict.fromkeys([*coefficients, 1 / coefficients[0].as_numer_denom()[1], S.One]):
-        inner = {monomial - shared: tidy(c / factor) for monomial, c in terms.items()}
-        yield written_term(factor, shared, signs) * _flat(inner, signs)
+    first, second = _in_order(terms)[:2]
     if ONE in terms:
-        rest = {monomial: c for monomial, c in terms.items() if monomial}
-        yield tidy(terms[ONE], signs) + _sum(rest, signs)
-        if len(rest) == 1:  # a + b·x is (a + b) − b·(1 − x)
-            ((monomial, c),) = rest.items()
-            yield tidy(terms[ONE] + c, signs) + tidy(-c, signs) * (
-                1 - written_term(S.One, monomial, signs)
-            )
+        yield _in_groups(terms, signs)
+    if ONE in terms and len(terms) == 2:  # a + b·x is (a + b) − b·(1 − x)
+        complement = 1 - written_term(S.One, second, signs)
+        yield tidy(terms[ONE] + terms[second], signs) + tidy(-terms[second], signs) * complement
+    shared = frozenset.intersection(*terms)
+    lead = shared if product_of(first).has(Sum) else first
+    reciprocal = 1 / terms[first].as_numer_denom()[1]
+    commons = [(terms[first], lead), (terms[second], shared), (reciprocal, lead), (S.One, shared)]
+    for coefficient, monomial in dict.fromkeys(commons):
+        outer = written_term(coefficient, monomial, signs)
+        inner = terms_of(formula_of(terms) / (coefficient * product_of(monomial)))
+        if outer.could_extract_minus_sign():
+            outer, inner = -outer, {monomial: -c for monomial, c in inner.items()}
+        yield outer * _flat(inner, signs)

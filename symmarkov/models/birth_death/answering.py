@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Basic, Expr, Le, Piecewise, S, Symbol, factorial
+from sympy import And, Basic, Expr, Le, Mul, Piecewise, S, Symbol, factorial
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from symmarkov import limits
 from symmarkov.algebra.series.cases import Case, Outcome, each_case, joined, union
 from symmarkov.algebra.series.pieces import Pieces, term_at
-from symmarkov.algebra.series.writing import ratio_in, with_letters, written
+from symmarkov.algebra.series.writing import Ratio, ratios_in, size, with_letters, written
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.errors import LimitExceeded, NoAnswer
-from symmarkov import limits
 from symmarkov.models import remarks
 from symmarkov.models.birth_death.answers import IndexedFormula, StateVector
-from symmarkov.models.birth_death.blocks import blocks_of
-from symmarkov.models.birth_death.equilibrium import FIRST_TERM, Law
+from symmarkov.models.birth_death.equilibrium import FIRST_TERM, laws_of
 from symmarkov.models.birth_death.finite import FiniteLine
 from symmarkov.models.birth_death.line import Rates
 from symmarkov.models.values import StateFormula, Vector
@@ -97,51 +97,51 @@ class Answering(FiniteLine):
     def _value(self, calculation: Callable[[Rates], Expr], states: Sequence[Expr] = ()) -> Expr:
         """One formula for all cases. The calculation may write π₀, which is put in here."""
         forms, known = self._outcomes(calculation, states)
-        meanings = [self._meanings(*outcome) for outcome in forms]
-        values = [
-            Outcome(case, form.xreplace(m)) for (case, form), m in zip(forms, meanings, strict=True)
-        ]
-        value = joined(values, known)
-        names = set(meanings[0])
-        if not names or any(set(meaning) != names for meaning in meanings):
-            return self._presented(value, value, {})
+        names = {name for _, form in forms for name in form.atoms(FIRST_TERM)}
+        meanings = [_first_terms(self._line.rates(case), names) for case, _ in forms]
+        pairs = list(zip(forms, meanings, strict=True))
+        value = joined([o._replace(value=o.value.xreplace(m)) for o, m in pairs], known)
         definitions = {
-            name: joined(
-                [o._replace(value=m[name]) for o, m in zip(forms, meanings, strict=True)], known
-            )
+            name: joined([o._replace(value=m[name]) for o, m in pairs if name in m], known)
             for name in names
         }
-        return self._presented(value, joined(forms, known), definitions)
-
-    def _meanings(self, case: Case, form: Expr) -> dict[Expr, Expr]:
-        rates = self._line.rates(case)
-        laws = (Law(rates, block) for block in blocks_of(rates)) if form.has(FIRST_TERM) else ()
-        return {law.name: law.first_term for law in laws if form.has(law.name)}
+        return self._presented(value, joined(forms, known) if names else value, definitions)
 
     def _presented(self, value: Expr, form: Expr, definitions: dict[Expr, Expr]) -> Expr:
         """Tell people's form of the value, with a letter for λ/μ where that is written often."""
-        pair = ratio_in(value)
-        letter = "a" if value.has(factorial) else "rho"
-        if pair and letter not in {*self.symbols, *(s.name for s in value.free_symbols)}:
-            ratio = Symbol(letter, positive=True)
-            short = _in_formulas(form, {pair[0]: ratio * pair[1]})
-            if form.count(pair[0]) > 1 and short.count_ops() < form.count_ops():
-                form = short
-                definitions = {
-                    name: _in_formulas(meaning, {pair[0]: ratio * pair[1]})
-                    for name, meaning in definitions.items()
-                } | {ratio: pair[0] / pair[1]}
-        taken = [symbol.name for symbol in value.free_symbols]
+        taken = {*self.symbols, *(symbol.name for symbol in value.free_symbols)}
+        births = {symbol for piece in self._line.birth for symbol in piece.value.free_symbols}
+        ratio = next((ratio for ratio in ratios_in(value) if ratio.top in births), None)
+        letter = Symbol("a" if value.has(factorial) else "rho", positive=True)
+        if ratio and letter.name not in taken and form.count(ratio.top) > 1:
+            short = _in_ratio(form, ratio, letter)
+            hides_top = any({letter, ratio.bottom} <= set(part.args) for part in short.atoms(Mul))
+            if size(short) < size(form) and not hides_top:
+                definitions = {name: _in_ratio(m, ratio, letter) for name, m in definitions.items()}
+                form, definitions[letter] = short, ratio.value
+        shown = self._shown(value)
         if definitions:
-            remarks.write_as(self._shown(value), self._shown(form, taken))
+            remarks.write_as(shown, self._shown(form, taken))
         for name, meaning in definitions.items():
             remarks.define(self._shown(name), self._shown(meaning, taken))
-        return self._shown(value)
+        return shown
 
     def _shown(self, value: Basic, taken: Iterable[str] = ()) -> Any:
         """With the caller's own symbols, and with letters for the variables of sums."""
         value = with_letters(value.xreplace(self._stand_ins), [*self.symbols, *taken])
-        return value.xreplace({pi: Quantity("pi", *pi.args) for pi in value.atoms(FIRST_TERM)})
+        value = value.xreplace({pi: Quantity("pi", *pi.args) for pi in value.atoms(FIRST_TERM)})
+        if not isinstance(value, Piecewise):
+            return value
+        lines = ((formula, self._index_first(case)) for formula, case in value.args)
+        return Piecewise(*lines, evaluate=False)
+
+    def _index_first(self, condition: Boolean) -> Boolean:
+        """n ≤ c, where sympy would write c ≥ n."""
+        if isinstance(condition, And):
+            return And(*map(self._index_first, condition.args))
+        right = condition.rhs if isinstance(condition, Relational) else None
+        is_index = isinstance(right, Symbol) and right.name not in self.symbols
+        return condition.reversed if is_index else condition
 
     def _term(self, rates: Rates, pieces: Pieces, state: Expr) -> Expr:
         """One term of a sequence on the states, as it is to be written."""
@@ -183,8 +183,7 @@ class Answering(FiniteLine):
             return StateVector(self.states, map(entry, self.states), entry)
         state = self._free_state(states, self._state.name)
         formula = self._value(lambda rates: self._term(rates, pieces(rates), state), states)
-        lowest, highest = map(self._shown, (self._line.lowest, self._line.highest))
-        return IndexedFormula(state, lowest, highest, formula, entry)
+        return IndexedFormula(state, *self._ends, formula, entry)
 
     def _free_state(self, states: Sequence[Expr], letter: str) -> Symbol:
         """A symbol for a state: this letter, or another if the question has used it."""
@@ -192,22 +191,21 @@ class Answering(FiniteLine):
         names = (letter, *"imjlrsxyuvw")
         return Symbol(next(n for n in names if n not in taken), **self._state.assumptions0)
 
-    def _by_state(self, formula: Expr) -> ByState:
-        """The answer by state that one formula in `_state` gives."""
 
-        def entry(index: Any) -> Expr:
-            state = self._read_state(index)
-            self._case_within(state)
-            return self._shown(formula.xreplace({self._state: state}))
+def _first_terms(rates: Rates, names: set[Expr]) -> dict[Expr, Expr]:
+    """What those of the names, such as π₀, stand for that have a meaning in this case."""
+    try:
+        return (
+            {law.name: law.first_term for law in laws_of(rates) if law.name in names}
+            if names
+            else {}
+        )
+    except NoAnswer:
+        return {}
 
-        if self._line.size is not None:
-            return StateVector(self.states, map(entry, self.states), entry)
-        lowest, highest = map(self._shown, (self._line.lowest, self._line.highest))
-        return IndexedFormula(self._state, lowest, highest, self._shown(formula), entry)
 
-
-def _in_formulas(value: Expr, replacements: dict[Expr, Expr]) -> Expr:
-    """Replace in the formulas of a value, but not in the conditions of its cases."""
+def _in_ratio(value: Expr, ratio: Ratio, letter: Symbol) -> Expr:
+    """With the letter in its formulas, but not in the conditions of its cases."""
     if isinstance(value, Piecewise):
-        return Piecewise(*((formula.xreplace(replacements), case) for formula, case in value.args))
-    return value.xreplace(replacements)
+        return Piecewise(*((ratio.named(formula, letter), case) for formula, case in value.args))
+    return ratio.named(value, letter)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from symmarkov.errors import InputError
-from symmarkov.models.values import Band, StateFormula, Vector
+from symmarkov.models.values import Band, Deferred, StateFormula, Vector
 from symmarkov.notation.labels import States
 
 Entry = Callable[[Any], Any]
@@ -37,6 +37,25 @@ class IndexedFormula(StateFormula):
 
     def __getitem__(self, state: Any) -> Any:
         return self._entry(state[0])[state[1]] if _is_pair(state) else self._entry(state)
+
+
+class DeferredFormula(IndexedFormula, Deferred):
+    """One whose general formula is worked out only if no entry is picked."""
+
+    def __init__(
+        self, state: Symbol, ends: Iterable[Expr], general: Callable[[], Expr], entry: Entry
+    ) -> None:
+        lowest, highest = ends
+        vars(self).update(
+            state=state, lowest=lowest, highest=highest, _general=general, _entry=entry
+        )
+
+    @property
+    def formula(self) -> Expr:  # type: ignore[override]
+        return vars(self)["_general"]()
+
+    def _settled(self) -> IndexedFormula:
+        return IndexedFormula(self.state, self.lowest, self.highest, self.formula, self._entry)
 
 
 @dataclass(frozen=True, eq=False)

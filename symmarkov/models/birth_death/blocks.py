@@ -59,6 +59,10 @@ def blocks_of(rates: Rates) -> list[Block]:
     return result
 
 
+def block_at(rates: Rates, state: Expr) -> Block:
+    return next(block for block in blocks_of(rates) if not rates.case.is_below(block.last, state))
+
+
 def _states(first: Expr, last: Expr) -> list[Expr]:
     return [first + i for i in range(last - first + 1)]
 
@@ -88,7 +92,10 @@ def cut_ratios(rates: Rates, block: Block) -> list[Piece]:
 
 @lru_cache(maxsize=64)
 def weights_of(rates: Rates, block: Block) -> list[Piece]:
-    """The solution of w(n − 1)·birth(n − 1) = w(n)·death(n) that starts from 1."""
+    """A solution of w(n − 1)·birth(n − 1) = w(n)·death(n), from 1 at the start of the class."""
+    if rates.unstopped:  # the whole class gives the same up to a factor, and in the familiar form
+        whole = block_at(rates.unstopped, block.first)
+        return clipped(weights_of(rates.unstopped, whole), block.first, block.last, rates.case)
     return running_products(cut_ratios(rates, block), block.first, rates.case)
 
 

@@ -6,20 +6,10 @@ from sympy import Expr
 
 from symmarkov.models.birth_death.long_run_questions import LongRunQuestions
 from symmarkov.models.model import question
-from symmarkov.models.values import LabelledMatrix, Vector
+from symmarkov.models.values import Vector
 
 
 class ChainQuestions(LongRunQuestions):
-    @question
-    def transition(self, time: Any) -> LabelledMatrix:
-        """Pⁿ or exp(Qt), for a numeric size."""
-        return self._finite("transition").transition(time)
-
-    @question
-    def distribution(self, time: Any) -> Any:
-        """The distribution at a step or a time, from `initial`."""
-        return self._finite("distribution").distribution(time)
-
     @question
     def population(self, time: Any) -> Vector:
         """The amounts of `population` at a step or a time, for a numeric size."""

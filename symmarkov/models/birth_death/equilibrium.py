@@ -8,8 +8,8 @@ from sympy import Add, Expr, Function, S, Sum
 from symmarkov.algebra.series.convergence import Undecided, final_sign
 from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, fused, mapped, overlaid
 from symmarkov.algebra.series.products import has_ratio
-from symmarkov.algebra.series.sums import Diverges, closed_sum, weighted_sum
-from symmarkov.algebra.series.terms import INDEX, is_plain
+from symmarkov.algebra.series.sums import Diverges, closed_sum, plain_weighted_sum, weighted_sum
+from symmarkov.algebra.series.terms import INDEX, is_plain, terms_of
 from symmarkov.algebra.series.writing import written, written_with
 from symmarkov.errors import LimitExceeded, NoAnswer, listed
 from symmarkov.models.birth_death.blocks import (
@@ -64,7 +64,8 @@ class Law:
 
     def probabilities(self, *, named: bool = True) -> list[Piece]:
         """In every state of the process, outside the class too."""
-        scale = self.name if named and self.is_long else 1 / self.total
+        is_repeated = len(self.weights) > 1 and self.total.free_symbols
+        scale = self.name if named and (self.is_long or is_repeated) else 1 / self.total
         inside = mapped(lambda weight: weight * scale, self.weights)
         return self.rates.padded(inside, S.Zero)
 
@@ -80,16 +81,21 @@ class Law:
             raise NoAnswer("The mean does not exist: its series does not converge.") from None
 
     def mean(self, values: Pieces, *, named: bool = True) -> Expr:
-        top, known = self.sum_of(values), self.rates.case.assumptions
+        top, case = self.sum_of(values), self.rates.case
         if top.is_infinite:
             return top
-        if named and self.is_long:
-            return written_with(self.name, top, self.total, known)
-        return written(top / self.total, known)
+        if not (named and self.is_long):
+            return written(top / self.total, case.assumptions)
+        if (form := written_with(self.name, top, self.total, case.assumptions)) is not None:
+            return form
+        inside = clipped(values, self.block.first, self.block.last, case)
+        return self.name * written(plain_weighted_sum(self.weights, inside, case), case.assumptions)
 
     def quotient(self, values: Pieces, per: Pieces) -> Expr:
         """The mean of `values` over the mean of `per`."""
         top, bottom = (self.mean(v) if self.is_long else self.sum_of(v) for v in (values, per))
+        if self.is_long and not is_plain(bottom) and len(terms_of(top)) + len(terms_of(bottom)) > 4:
+            return top / bottom
         return written(top / bottom, self.rates.case.assumptions)
 
     def _confirm(self, weights: Pieces) -> None:

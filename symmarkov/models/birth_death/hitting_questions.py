@@ -1,6 +1,7 @@
 """The questions on reaching states. A target is a number or a formula, or oo for drifting off."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from sympy import Expr, Ne, S
@@ -9,13 +10,13 @@ from symmarkov.algebra.series.pieces import Pieces, fused, overlaid, resolved, w
 from symmarkov.errors import InputError, NoAnswer
 from symmarkov.models.birth_death import passage
 from symmarkov.models.birth_death.answering import ByState
-from symmarkov.models.birth_death.answers import IndexedFormula
-from symmarkov.models.birth_death.blocks import Recurrence, blocks_of, recurrence_of
+from symmarkov.models.birth_death.answers import DeferredFormula
+from symmarkov.models.birth_death.blocks import Recurrence, block_at, blocks_of, recurrence_of
 from symmarkov.models.birth_death.line import Rates
 from symmarkov.models.birth_death.reading import is_list
 from symmarkov.models.birth_death.structure_questions import StructureQuestions
 from symmarkov.models.model import question
-from symmarkov.models.remarks import collecting, note, require
+from symmarkov.models.remarks import note, require
 from symmarkov.models.values import LabelledMatrix, StateFormula
 
 ByPair = LabelledMatrix | StateFormula
@@ -155,8 +156,7 @@ class HittingQuestions(StructureQuestions):
     def _by_pair(
         self, column: Callable[[Rates, Expr], Pieces], states: tuple[Expr, ...] = ()
     ) -> StateFormula:
-        """A matrix as one formula in its row and its column. `[i]` is a row, and `[i, j]` an entry."""
-        lowest, highest = map(self._shown, (self._line.lowest, self._line.highest))
+        """A matrix as one formula in row i and column j. `[i]` is a row, and `[i, j]` an entry."""
 
         def entry(source: Any, target: Any) -> Expr:
             end = self._read_state(target)
@@ -166,16 +166,16 @@ class HittingQuestions(StructureQuestions):
 
         def row(source: Any) -> StateFormula:
             end = self._free_state((*states, self._read_state(source)), "j")
-            with collecting():  # what the general column needs is no condition on a chosen one
-                formula = entry(source, end)
-            return IndexedFormula(
-                end, lowest, highest, formula, lambda target: entry(source, target)
+            return DeferredFormula(
+                end, self._ends, partial(entry, source, end), partial(entry, source)
             )
 
+        def general() -> Expr:
+            note(f"This is the entry in row {start} and column {row(start).state}.")
+            return row(start).formula
+
         start = self._free_state(states, "i")
-        general = row(start)
-        note(f"The entry in row {start} and column {general.state}.")
-        return IndexedFormula(start, lowest, highest, general.formula, row)
+        return DeferredFormula(start, self._ends, general, row)
 
 
 def _noted(times: Pieces) -> Pieces:
@@ -185,5 +185,4 @@ def _noted(times: Pieces) -> Pieces:
 
 
 def _is_recurrent(rates: Rates, state: Expr) -> bool:
-    block = next(b for b in blocks_of(rates) if not rates.case.is_below(b.last, state))
-    return recurrence_of(rates, block) is not Recurrence.TRANSIENT
+    return recurrence_of(rates, block_at(rates, state)) is not Recurrence.TRANSIENT

@@ -29,6 +29,7 @@ class Rates:
     births: Pieces
     deaths: Pieces
     case: Case
+    unstopped: "Rates | None" = None  # what these were before a question stopped them
 
     @property
     def lowest(self) -> Expr:
@@ -64,7 +65,7 @@ class Rates:
         for state in map(self.case.known, states):
             births = with_value(births, state, S.Zero, self.case)
             deaths = with_value(deaths, state, S.Zero, self.case)
-        return Rates(births, deaths, self.case)
+        return Rates(births, deaths, self.case, self)
 
 
 @dataclass(frozen=True, eq=False)

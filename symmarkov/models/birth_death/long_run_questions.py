@@ -4,8 +4,7 @@ from collections.abc import Callable
 from functools import reduce
 from operator import add
 
-from sympy import Add, Expr, Lt, Piecewise, S, Symbol
-from sympy.logic.boolalg import Boolean
+from sympy import Add, Expr, Lt, S, Symbol
 
 from symmarkov.algebra.products import dot
 from symmarkov.algebra.series.pieces import (
@@ -179,9 +178,6 @@ class LongRunQuestions(HittingQuestions):
         shares = self._finite("mean").stationary().values()
         return dot(shares, self._listed(lambda case: resolved(values, case)))
 
-    def _stationary_mean(self, formula: Expr, state: Symbol | None = None) -> Expr:
-        """Of a formula in `state`, which is `_state` unless another is given."""
-        return self._mean(self._inner(S(formula).xreplace({state or self._state: INDEX})))
-
-    def _stationary_probability(self, condition: Boolean, state: Symbol | None = None) -> Expr:
-        return self._stationary_mean(Piecewise((1, condition), (0, True)), state)
+    def _stationary_mean(self, formula: Expr, state: Symbol) -> Expr:
+        """Of a formula in `state`, which may have cases."""
+        return self._mean(self._inner(S(formula).xreplace({state: INDEX})))

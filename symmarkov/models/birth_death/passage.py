@@ -5,10 +5,11 @@ are of first order in the differences v(n + 1) − v(n), so a product and two su
 is done class by class, since a class needs only the values in the states just outside it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from operator import mul, truediv
 
-from sympy import Expr, Product, S, Sum, harmonic
+from sympy import Expr, Product, S, Sum, Tuple, harmonic
 
 from symmarkov.algebra.series.convergence import final_sign
 from symmarkov.algebra.series.pieces import (
@@ -145,16 +146,15 @@ class FirstStep:
         return mapped(lambda value: below + collected(value) / whole, top)
 
     def _within(self, pieces: Pieces, block: Block) -> list[Piece]:
-        return clipped(pieces, block.first, block.last, self.rates.case)
+        inside = clipped(pieces, block.first, block.last, self.rates.case)
+        return [p._replace(value=at(p.value, p.first)) if p.first == p.last else p for p in inside]
 
     def _confirm(self, values: Pieces, block: Block) -> None:
         """Each closed formula must satisfy the first-step equation."""
         case = self.rates.case
-        moves = [Piece(first, last, rates) for first, last, *rates in self.rates.segments]
-        data = self._within(overlaid(lambda *pair: pair, moves, self.reward, case), block)
-        for first, last, (v, ((birth, death), r)) in overlaid(
-            lambda *pair: pair, values, data, case
-        ):
+        moves = [Piece(first, last, Tuple(*rates)) for first, last, *rates in self.rates.segments]
+        data = self._within(overlaid(Tuple, moves, self.reward, case), block)
+        for first, last, (v, ((birth, death), r)) in overlaid(Tuple, values, data, case):
             if not (case.proves_at_most(last, first + 1) or v.has(Sum, Product, harmonic)):
                 inflow = birth * at(v, INDEX + 1) + death * at(v, INDEX - 1) + r
                 if not agree(inflow, (birth + death) * v):
@@ -206,13 +206,22 @@ def time_problem(rates: Rates, targets: tuple[Expr, ...]) -> FirstStep:
 
 def time_variances(problem: FirstStep, *, continuous: bool) -> list[Piece]:
     """The second moment is the reward at rate 2m, or 2m − 1 in steps, where m is the mean."""
-    case, means = problem.rates.case, problem.solution()
+    rates, step = problem.rates, int(not continuous)
 
-    def reward(mean: Expr, clock: Expr) -> Expr:
-        return clock * (S.One if mean is S.Infinity else 2 * mean - int(not continuous))
+    def total(rate_of: Callable[[Expr], Expr], pieces: Pieces) -> Pieces:
+        running = overlaid(
+            lambda x, clock: clock and rate_of(x), pieces, problem.reward, rates.case
+        )
+        return replace(problem, reward=running).solution()
 
-    squares = replace(problem, reward=overlaid(reward, means, problem.reward, case)).solution()
-    return fused(overlaid(lambda s, m: s if s is S.Infinity else s - m**2, squares, means, case))
+    if not any(block.mixing for block in blocks_of(rates)):
+        # The process never turns, so the variances of its stays just add up.
+        return total(lambda leaving: 1 / leaving - step if leaving != 0 else S.One, rates.exits)
+    means = problem.solution()
+    squares = total(lambda mean: S.One if mean is S.Infinity else 2 * mean - step, means)
+    return fused(
+        overlaid(lambda s, m: s if s is S.Infinity else s - m**2, squares, means, rates.case)
+    )
 
 
 def leaving_rates(rates: Rates) -> list[Piece]:
@@ -230,7 +239,7 @@ def leaving_rates(rates: Rates) -> list[Piece]:
             if block.down:
                 own = _leaving_by(rates, block, own, upwards=False)
         result += own
-    return fused(result)
+    return result
 
 
 def _leaving_by(rates: Rates, block: Block, so_far: Pieces, *, upwards: bool) -> list[Piece]:

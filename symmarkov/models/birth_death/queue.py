@@ -8,18 +8,17 @@ from typing import Any
 from sympy import And, Expr, Le, Max, Min, Piecewise, S, floor
 from sympy.logic.boolalg import Boolean
 
-
 from symmarkov.algebra.series.pieces import Piece
 from symmarkov.algebra.series.terms import INDEX
+from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import InputError, SymmarkovError, located
+from symmarkov.models.birth_death.equilibrium import Law, Unstable
 from symmarkov.models.birth_death.kendall import read_kendall
 from symmarkov.models.birth_death.line import Line, Rates
 from symmarkov.models.birth_death.process import BirthDeath
 from symmarkov.models.birth_death.reading import counting_names
 from symmarkov.models.model import Model, question
 from symmarkov.models.remarks import note
-from symmarkov.algebra.tidy import tidy
-from symmarkov.models.birth_death.equilibrium import Law, Unstable
 
 
 class Queue(BirthDeath):
