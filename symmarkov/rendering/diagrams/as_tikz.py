@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from symmarkov.rendering.diagrams.graph import STROKES, Arc, Graph, Line, Node
+from symmarkov.rendering.diagrams.graph import STROKES, Graph, Line, Node
 from symmarkov.rendering.diagrams.lettering import FONT_SIZE, LINE_HEIGHT
 from symmarkov.rendering.escaping import latex_text
 from symmarkov.rendering.latex_math import LatexPrinter
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 TIKZ_PREAMBLE = "\\usepackage{tikz}\n\\usetikzlibrary{arrows.meta, shapes.misc}\n"
 
+# TeX's arithmetic overflows on a longer `bend`.
+_LONGEST_BEND = 600
 _STYLES = {
     "state": "circle, draw, line width=0.6pt, align=center",
     "absorbing": "state, double, double distance=1.2pt, outer sep=1.2pt",
@@ -30,7 +32,7 @@ def tikz_of(sheet: "Sheet", style: Style) -> str:
     for shift, scene in sheet.panels:
         panel = [
             *(_node(i, node, scene, style) for i, node in enumerate(scene.graph.nodes)),
-            *(_arc(k, arc, scene, style) for k, arc in enumerate(scene.graph.arcs)),
+            *_arcs(scene, style),
         ]
         if shift:
             opening = rf"\begin{{scope}}[shift={{{_point(shift)}}}]"
@@ -91,16 +93,25 @@ def _size(shape: "Shape") -> str:
     )
 
 
-def _arc(k: int, arc: Arc, scene: "Scene", style: Style) -> str:
-    options = ", ".join([arc.emphasis, *["->"] * scene.graph.has_head(arc)])
-    ground = "[fill=white, inner sep=1pt]" if scene.is_crossed(k) else ""
-    label = f"node{ground} at {_point(scene.labels[k].centre)} {{{_lettering(arc.label, style)}}}"
-    return rf"\draw[{options}] (s{arc.source}) {_way(scene.curves[k])} (s{arc.target}) {label};"
+def _arcs(scene: "Scene", style: Style) -> Iterator[str]:
+    """A label that lies on a curve has a white ground, and comes after all the curves."""
+    on_top = []
+    for k, arc in enumerate(scene.graph.arcs):
+        options = ", ".join([arc.emphasis, *["->"] * scene.graph.has_head(arc)])
+        path = rf"\draw[{options}] (s{arc.source}) {_way(scene.curves[k])} (s{arc.target})"
+        label = f"at {_point(scene.labels[k].centre)} {{{_lettering(arc.label, style)}}};"
+        if scene.is_crossed(k):
+            on_top.append(rf"\node[{arc.emphasis}, fill=white, inner sep=1pt] {label}")
+        yield f"{path};" if scene.is_crossed(k) else f"{path} node {label}"
+    yield from on_top
 
 
 def _way(curve: "Curve") -> str:
     if curve.reach:
         return f"to[out={curve.leaving:.0f}, in={curve.entering:.0f}, distance={curve.reach:g}pt]"
+    start, first, second, end = curve.controls
+    if abs(end - start) > _LONGEST_BEND:
+        return f".. controls {_point(first)} and {_point(second)} .."
     bend = round((curve.leaving - curve.entering + 180) / 2)
     return f"to[bend {'left' if bend > 0 else 'right'}={abs(bend)}]" if bend else "--"
 

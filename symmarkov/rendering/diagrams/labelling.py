@@ -9,17 +9,25 @@ from symmarkov.rendering.diagrams.geometry import Curve, Points, Shape
 _GAP = 2.5
 # A label this near to another curve might be read as that curve's.
 _DOUBT = 6.0
+_ELBOW_ROOM = 8.0
 _FLAW = 100
 _PLACES = (0.5, 0.42, 0.58, 0.34, 0.66, 0.27, 0.73, 0.2, 0.8, 0.15)
+_PLACES_IN_A_WEB = tuple(k / 50 for k in range(6, 43))
 
 
 class Labeller:
     def __init__(
-        self, shapes: Sequence[Shape], curves: Sequence[Curve], sizes: Sequence[complex]
+        self,
+        shapes: Sequence[Shape],
+        curves: Sequence[Curve],
+        sizes: Sequence[complex],
+        *,
+        web: bool,
     ) -> None:
         self._shapes, self._curves, self._sizes = shapes, curves, sizes
         self._ink = np.concatenate([[], *(curve.points for curve in curves)])
         self._owners = np.repeat(range(len(curves)), [len(curve.points) for curve in curves])
+        self._web = web
         self._boxes: dict[int, Shape] = {}
         self._costs: dict[int, float] = {}
 
@@ -53,7 +61,8 @@ class Labeller:
         others = (box for other, box in self._boxes.items() if other != k)
         solids = [shape for shape in (*self._shapes, *others) if shape.gap(reach) <= 0]
         self._costs[k] = float("inf")
-        for dislike, box in sorted(_options(curve, size), key=lambda option: option[0]):
+        options = _options(curve, size) if curve.reach or not self._web else _on_curve(curve, size)
+        for dislike, box in sorted(options, key=lambda option: option[0]):
             if dislike >= self._costs[k]:
                 break
             if (cost := dislike + _obstruction(box, curve, ink, solids)) < self._costs[k]:
@@ -77,6 +86,11 @@ def _options(curve: Curve, size: complex) -> Iterator[tuple[float, Shape]]:
                 yield off_middle + 3.5, Shape(point, size)
 
 
+def _on_curve(curve: Curve, size: complex) -> Iterator[tuple[float, Shape]]:
+    """Among many curves, only a label that lies on its own is sure to be read as that one's."""
+    return ((3 * abs(t - 0.35), Shape(curve.at(t), size)) for t in _PLACES_IN_A_WEB)
+
+
 def _beside(point: complex, normal: complex, size: complex) -> Shape:
     """The box that touches the tangent: by the middle of a side, or by a corner where it slants."""
     across, up = (max(-1, min(1, 2.5 * part)) for part in (normal.real, normal.imag))
@@ -89,7 +103,7 @@ def _beside(point: complex, normal: complex, size: complex) -> Shape:
 def _obstruction(box: Shape, curve: Curve, ink: Points, solids: Sequence[Shape]) -> float:
     gaps = [solid.gap(box) for solid in solids]
     overlaps = sum(gap < _GAP for gap in gaps)
-    crowding = sum(max(_DOUBT - max(gap, 0), 0) for gap in gaps)
+    crowding = sum(max(_ELBOW_ROOM - max(gap, 0), 0) for gap in gaps)
     nearest = float(box.distances(ink).min(initial=_DOUBT))
     is_on_curve = box.distances(curve.points).min() <= 0
     doubt = (_DOUBT - nearest) * (0.3 if is_on_curve else 1)

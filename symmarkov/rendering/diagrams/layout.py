@@ -19,16 +19,18 @@ from symmarkov.rendering.diagrams.geometry import Shape
 from symmarkov.rendering.diagrams.graph import Figure, Graph
 from symmarkov.rendering.diagrams.labelling import Labeller
 from symmarkov.rendering.diagrams.lettering import measured
-from symmarkov.rendering.diagrams.routing import Router
+from symmarkov.rendering.diagrams.routing import Manner, Router
 from symmarkov.rendering.diagrams.scene import Legend, Scene, Sheet, tiled
 from symmarkov.rendering.style import Style
 
 MOST_NODES, MOST_ARCS = 40, 160
-_WIDEST_LABEL = 300
+_WIDEST_LABEL, _LARGEST = 300, 4000
 # Up to this many nodes, a line or a ring does well enough without Graphviz.
 _FEW = 6
-_SPREADS = (1, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2)
-_FLAW = 100
+_LARGEST_RING = 16
+_SPREADS = (1, 1.2, 1.45, 1.75, 2.1, 2.6, 3.2, 4)
+_FINALISTS = 3
+_FLAW_IN_A_DRAFT = 10
 _GAP = 46
 _RADIUS, _WIDEST_IN_CIRCLE, _FORK_RADIUS = 11, 29, 2.5
 _MEND = "Use --format dot, and lay it out with Graphviz."
@@ -36,8 +38,24 @@ _MEND = "Use --format dot, and lay it out with Graphviz."
 
 class _Arrangement(NamedTuple):
     places: Callable[[float], Places]  # in points, for a given spread
-    in_line: bool = False
+    manner: Manner
     dislike: float = 0
+    spreads: Sequence[float] = _SPREADS
+
+
+class _Draft(NamedTuple):
+    way: _Arrangement
+    sheet: Sheet
+    flaws: int
+    clutter: float
+
+    @property
+    def untidiness(self) -> float:
+        shrinking = self.sheet.shrinking
+        return self.way.dislike + self.clutter + 2 * shrinking + 30 * max(shrinking - 1, 0)
+
+    def rank(self) -> tuple[int, float]:
+        return self.flaws, self.untidiness
 
 
 def laid_out(figure: Figure, style: Style) -> Sheet:
@@ -48,20 +66,22 @@ def laid_out(figure: Figure, style: Style) -> Sheet:
             f"the limits are {MOST_NODES} and {MOST_ARCS}. {_MEND}"
         )
     draughtsman = _Draughtsman(figure, style)
-    best: tuple[float, Sheet] | None = None
-    for arrangement in draughtsman.arrangements():
-        for spread in _SPREADS:
-            sheet = draughtsman.drawn(arrangement, spread)
-            outset = arrangement.dislike + 4 * sheet.shrinking + 30 * max(sheet.shrinking - 1, 0)
-            clutter = sum(scene.clutter for _, scene in sheet.panels)
-            score = outset + clutter + _FLAW * sum(scene.flaws for _, scene in sheet.panels)
-            if best is None or score < best[0]:
-                best = score, sheet
+    drafts = sorted(
+        (draughtsman.drafted(way, way.spreads[1]) for way in draughtsman.arrangements()),
+        key=lambda draft: draft.untidiness + _FLAW_IN_A_DRAFT * draft.flaws,
+    )
+    best = min(drafts, key=_Draft.rank)
+    for draft in drafts[:_FINALISTS]:
+        for spread in draft.way.spreads:
+            is_drafted = spread == draft.way.spreads[1]
+            other = draft if is_drafted else draughtsman.drafted(draft.way, spread)
+            best = min(best, other, key=_Draft.rank)
             # Spreading further adds bulk, and takes away no more than part of the clutter.
-            if outset + 0.6 * clutter + 2 >= best[0]:
+            if not best.flaws and other.untidiness - 0.5 * other.clutter + 0.5 >= best.untidiness:
                 break
-    assert best is not None
-    return best[1]
+    if max(best.sheet.frame.width, best.sheet.frame.height) > _LARGEST:
+        raise LimitExceeded(f"the diagram would be too large for any page. {_MEND}")
+    return best.sheet
 
 
 class _Draughtsman:
@@ -83,70 +103,63 @@ class _Draughtsman:
 
     def arrangements(self) -> Iterator[_Arrangement]:
         graph, count = self._graph, len(self._graph.nodes)
-        listed = list(range(count))
+        listed, links = list(range(count)), arranging.links_of(graph)
         if order := (listed if graph.in_line else arranging.path_order(graph)):
-            yield _Arrangement(partial(self._along_a_line, order), in_line=True)
-            return
-        seen: list[Places] = []
-        for places, dislike in self._plans():
-            rounded = [complex(round(z.real, 1), round(z.imag, 1)) for z in places]
-            if rounded not in seen:
-                seen.append(rounded)
-                yield _Arrangement(partial(self._scaled, places), dislike=dislike)
-        if not self._is_dense and all(node.is_state for node in graph.nodes):
-            is_sequence = set(pairwise(listed)) <= set(arranging.links_of(graph))
+            yield _Arrangement(partial(self._along_a_line, order), "line")
+        elif count > 4 and any(map(_is_dense, self._panels)):
+            spreads = _SPREADS[4:] if len(graph.arcs) < 80 else (4, 4.6)
             yield _Arrangement(
-                partial(self._along_a_line, listed),
-                True,
-                8 if count < 4 else -6 * (count - 4) * is_sequence,
+                partial(self._scaled, arranging.ring(graph, listed)), "web", 0, spreads
             )
+        else:
+            distinct = {_rounded(places): (places, dislike) for places, dislike in self._plans()}
+            for places, dislike in distinct.values():
+                yield _Arrangement(partial(self._scaled, places), "free", dislike)
+            if all(node.is_state for node in graph.nodes):
+                is_sequence = set(pairwise(listed)) <= set(links)
+                dislike = 8 if count < 4 else -6 * (count - 4) * is_sequence
+                yield _Arrangement(partial(self._along_a_line, listed), "line", dislike)
 
-    def drawn(self, arrangement: _Arrangement, spread: float) -> Sheet:
-        places = arrangement.places(spread)
-        shapes = [replace(s, centre=z) for s, z in zip(self._shapes, places, strict=True)]
-        scenes = [self._scene(graph, shapes, arrangement.in_line) for graph in self._panels]
-        return tiled(scenes, self._headings, self._caption)
+    def drafted(self, way: _Arrangement, spread: float) -> _Draft:
+        shapes = [
+            replace(s, centre=z) for s, z in zip(self._shapes, way.places(spread), strict=True)
+        ]
+        scenes = [self._scene(graph, shapes, way.manner) for graph in self._panels]
+        sheet = tiled(scenes, self._headings, self._caption)
+        return _Draft(way, sheet, sum(s.flaws for s in scenes), sum(s.clutter for s in scenes))
 
-    def _scene(self, graph: Graph, shapes: Sequence[Shape], in_line: bool) -> Scene:
-        router = Router(graph, shapes, in_line=in_line)
+    def _scene(self, graph: Graph, shapes: Sequence[Shape], manner: Manner) -> Scene:
+        router = Router(graph, shapes, manner)
         curves = router.route()
-        labeller = Labeller(shapes, curves, [self._labels[arc.label] for arc in graph.arcs])
+        sizes = [self._labels[arc.label] for arc in graph.arcs]
+        labeller = Labeller(shapes, curves, sizes, web=manner == "web")
         labels = labeller.place()
         spans = [shapes[i].centre - shapes[j].centre for i, j in arranging.links_of(graph)]
         slanting = sum(min(abs(span.real), abs(span.imag)) > 1 for span in spans)
-        clutter = 0.6 * router.clutter + labeller.clutter + slanting
+        clutter = 0 if manner == "web" else 0.6 * router.clutter + labeller.clutter + slanting
         return Scene(graph, shapes, curves, labels, router.hits + labeller.flaws, clutter)
 
-    @property
-    def _is_dense(self) -> bool:
-        """With more links than any drawing without crossings could have."""
-        return len(arranging.links_of(self._graph)) > max(3 * len(self._graph.nodes) - 6, 3)
-
     def _plans(self) -> Iterator[tuple[Places, float]]:
-        """Arrangements in the plane, each with how much less it is liked from the outset."""
+        """Arrangements in the plane, the least liked first, each with how much it is disliked."""
         graph, count = self._graph, len(self._graph.nodes)
         grids = list(arranging.by_coordinates(graph))
-        yield from ((places, -30) for places in grids)
-        yield from ((places, 0) for places in arranging.forks_beside_a_line(graph))
-        if count <= 16 or self._is_dense:
-            yield arranging.ring(graph, range(count)), 0
-        if self._is_dense:
-            return
-        if count <= 16:
-            yield arranging.ring(graph, arranging.untangled_order(graph)), 2
+        if count > 4 and not grids:
+            try:
+                import pygraphviz
+            except ImportError:
+                if count > _FEW:
+                    raise LimitExceeded(
+                        "laying out this diagram needs Graphviz. Install it with "
+                        'pip install "symmarkov[draw]", or use --format dot.'
+                    ) from None
+            else:
+                yield from ((places, 5) for places in arranging.by_graphviz(graph, pygraphviz))
+        if count <= _LARGEST_RING:
+            yield arranging.ring(graph, arranging.untangled_order(graph)), 2 - 15 * (count <= 4)
+            yield arranging.ring(graph, range(count)), -15 * (count <= 4)
             yield from ((places, 0) for places in arranging.around_a_hub(graph))
-        if count <= 4:
-            return
-        try:
-            import pygraphviz
-        except ImportError:
-            if count > _FEW and not grids:
-                raise LimitExceeded(
-                    "laying out this diagram needs Graphviz. Install it with "
-                    'pip install "symmarkov[draw]", or use --format dot.'
-                ) from None
-        else:
-            yield from ((places, 5) for places in arranging.by_graphviz(graph, pygraphviz))
+        yield from ((places, 0) for places in arranging.forks_beside_a_line(graph))
+        yield from ((places, -30) for places in grids)
 
     def _scaled(self, places: Places, spread: float) -> Places:
         """Neighbours stand far enough apart for most of the labels."""
@@ -173,6 +186,15 @@ class _Draughtsman:
             loops = (widest[i, i] + widest[j, j]) / 2 + 8
             places[j] = places[i] + max(halves + least_gap, label, loops) * spread
         return [places[i] for i in range(len(order))]
+
+
+def _is_dense(graph: Graph) -> bool:
+    """With more links than any drawing without crossings could have."""
+    return len(arranging.links_of(graph)) > 3 * len(graph.nodes) - 6
+
+
+def _rounded(places: Places) -> tuple[complex, ...]:
+    return tuple(complex(round(z.real, 1), round(z.imag, 1)) for z in places)
 
 
 def _legend(text: str, scale: float, style: Style) -> Legend:

@@ -8,6 +8,7 @@ from cmath import phase
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from math import asin, atan, degrees
+from typing import Literal
 
 import numpy as np
 
@@ -19,11 +20,15 @@ _CELL = 1.5
 _HALO = np.array([x + 1j * y for x in range(-2, 3) for y in range(-2, 3) if x * x + y * y <= 5])
 _HIT = 1000
 _LOOP_REACH = 22
+_BENDS = (0, *(side * bend for bend in (12, 22, 32, 42, 52, 64, 78) for side in (1, -1)))
+
+# On a dense ring, crossings cannot be avoided, and a regular web is the easiest to follow.
+Manner = Literal["free", "line", "web"]
 
 
 class Router:
-    def __init__(self, graph: Graph, shapes: Sequence[Shape], *, in_line: bool) -> None:
-        self._graph, self._shapes, self._in_line = graph, shapes, in_line
+    def __init__(self, graph: Graph, shapes: Sequence[Shape], manner: Manner) -> None:
+        self._graph, self._shapes, self._manner = graph, shapes, manner
         self._middle = sum(shape.centre for shape in shapes) / len(shapes)
         self._between = Counter(frozenset((arc.source, arc.target)) for arc in graph.arcs)
         self._taken: Counter[complex] = Counter()
@@ -33,6 +38,10 @@ class Router:
     def route(self) -> list[Curve]:
         """Short arcs go first, since they have least choice. Then all choose again."""
         order = sorted(range(len(self._graph.arcs)), key=self._priority)
+        if self._manner == "web":
+            return [
+                min(self._options(arc), key=lambda pair: pair[0])[1] for arc in self._graph.arcs
+            ]
         for k in order:
             self._choose(k)
         for k in order:
@@ -53,18 +62,21 @@ class Router:
     def _priority(self, k: int) -> float:
         arc = self._graph.arcs[k]
         length = abs(self._shapes[arc.source].centre - self._shapes[arc.target].centre)
-        return round(length) or (1 if self._in_line else float("inf"))
+        return round(length) or (1 if self._manner == "line" else float("inf"))
 
     def _choose(self, k: int) -> None:
         arc = self._graph.arcs[k]
-        options = self._loops(arc) if arc.source == arc.target else self._bends(arc)
         self._costs[k] = float("inf")
-        for dislike, curve in sorted(options, key=lambda option: option[0]):
+        for dislike, curve in sorted(self._options(arc), key=lambda option: option[0]):
             if dislike >= self._costs[k]:
                 break
             if (cost := dislike + self._obstruction(arc, curve)) < self._costs[k]:
                 self._costs[k], self._curves[k] = cost, curve
         self._taken.update(_halo(self._curves[k].points))
+
+    def _options(self, arc: Arc) -> Iterator[tuple[float, Curve]]:
+        """Each with how much it is disliked, even with nothing in its way."""
+        return self._loops(arc) if arc.source == arc.target else self._bends(arc)
 
     def _obstruction(self, arc: Arc, curve: Curve) -> float:
         points = curve.points
@@ -90,16 +102,12 @@ class Router:
         usual = 0
         if self._between[frozenset((arc.source, arc.target))] > 1:
             free = abs(target.border(-span / abs(span)) - source.border(span / abs(span)))
-            usual = round(max(7, degrees(asin(min(0.45, 22 / max(free, 1))))))
+            usual = round(max(5, degrees(asin(min(0.45, 22 / max(free, 1))))))
             usual = min(usual, round(degrees(atan(12 / max(source.width, target.width) * 2))))
         inwards = ((self._middle - source.centre) / span).imag
-        for bend in {
-            usual,
-            0,
-            *(side * b for side in (1, -1) for b in (12, 22, 32, 42, 52, 64, 78)),
-        }:
-            wrong_side = bend < 0 if self._in_line or usual else bend * inwards > 0
-            dislike = abs(bend - usual) / 12 + wrong_side * (8 if self._in_line else 0.5)
+        for bend in dict.fromkeys([usual, *_BENDS]):
+            wrong_side = bend < 0 if self._manner == "line" or usual else bend * inwards > 0
+            dislike = abs(bend - usual) / 12 + wrong_side * (8 if self._manner == "line" else 0.5)
             yield dislike, Curve(source, target, angle + bend, angle + 180 - bend)
 
     def _loops(self, arc: Arc) -> Iterator[tuple[float, Curve]]:
@@ -116,7 +124,7 @@ class Router:
             nearest = max(((span / way).real / abs(span) for span in spans), default=-1)
             slant = 0 if angle % 90 == 0 else 0.25 if angle % 45 == 0 else 0.4
             dislike = 2 * (1 + nearest) + slant + 0.1 * (1 - way.imag)
-            if self._in_line:
+            if self._manner == "line":
                 dislike = {90: 0, 270: 1, 0: 0.5, 180: 0.5}.get(angle, 3)
             spread = degrees(atan(5.5 / abs(shape.border(way) - shape.centre)))
             yield dislike, Curve(shape, shape, angle + spread, angle - spread, _LOOP_REACH)
