@@ -156,10 +156,10 @@ def _steps(key: Key) -> list[sp.Symbol]:
 
 
 def _leaves_out_little(condition: Boolean, key: Key) -> bool:
-    """Whether it shuts out only special cases such as λ = μ, or the first steps."""
+    """Whether it shuts out only special cases such as λ = μ, or step 0."""
     return all(
         isinstance(part, Ne)
         or key.assumptions.decide(part)
-        or any(key.assumptions.given(Ge(step, 3)).decide(part) for step in _steps(key))
+        or any(key.assumptions.given(Ge(step, 1)).decide(part) for step in _steps(key))
         for part in And.make_args(condition)
     )

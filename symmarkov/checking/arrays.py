@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 from symmarkov.checking.key import Key, Place
 from symmarkov.checking.labels import bare_labels, label_of, nearest_label
 from symmarkov.checking.pasted import as_given
 from symmarkov.checking.phrases import as_pairs, sides
+from symmarkov.checking.tables import right_side, tables_in
 from symmarkov.errors import InputError, quoted, suggestion
 from symmarkov.models.values import LabelledMatrix, StateFormula
 from symmarkov.notation.labels import label_text
-from symmarkov.notation.tables import Table, read_table
+from symmarkov.notation.tables import Table
 from symmarkov.notation.tables.scanning import masked, split
 
 Cells = dict[Place, Any]
@@ -125,30 +125,13 @@ def _in_order(cells: Sequence[Any], key: Key) -> Iterator[Cells]:
         yield {(label,): cell for label, cell in zip(labels, cells, strict=True)}
 
 
-def _right_side(text: str) -> str:
-    """Without `π =` before it, and without the transposition sign of a column after it."""
-    text = sides(text)[-1].lstrip("≈ ")
-    return re.sub(r"(?<=[)\]}])(?:\^\{?(?:T|\\top)\}?|ᵀ|')$", "", text)
-
-
-def _tables(answer: Any, shape: tuple[int, int], labels: Labels) -> Iterator[Table]:
-    if not isinstance(answer, str):
-        yield read_table(answer, shape=shape, labels=labels)
-        return
-    text = _right_side(answer)
-    if re.search(r"\d,\d", text):
-        with suppress(InputError):  # The reading that follows has the better message.
-            yield read_table(text, shape=shape, labels=labels, decimal_comma=True)
-    yield read_table(text, shape=shape, labels=labels)
-
-
 def _vector(answer: Any, key: Key) -> Iterator[Cells]:
     labels = _labels(key.value.states)
     if isinstance(answer, list | tuple) and not any(isinstance(a, list | tuple) for a in answer):
         yield from _in_order(answer, key)
         return
     sizes = dict.fromkeys(len(choice) for choice in _choices(key) if choice)
-    tables = [table for size in sizes for table in _tables(answer, (1, size), labels)]
+    tables = [table for size in sizes for table in tables_in(answer, (1, size), labels)]
     rows = [table.transposed() if table.width == 1 else table for table in tables]
     rows = [row for row in rows if len(row.rows) == 1]
     for row in [row for row in rows if row.width in sizes or row.column_labels] or rows[:1]:
@@ -161,9 +144,9 @@ def _vector(answer: Any, key: Key) -> Iterator[Cells]:
 def _listed(answer: Any, key: Key) -> Iterator[Cells]:
     """Entries that a table would not hold: `3/8 ≈ 0.38; 5/8 ≈ 0.63`, or `2 hours, 3 hours`."""
     if isinstance(answer, str):
-        for text in dict.fromkeys([_right_side(answer), answer]):
+        for text in dict.fromkeys([right_side(answer), answer]):
             text = text[1:-1] if re.fullmatch(r"\(_*\)|\[_*\]", masked(text)) else text
-            for separator in (r"[;\n]", r",\s", ","):
+            for separator in (r"[;\n]", r",\s|\sand\s", ","):
                 cells = [cell.strip() for cell in split(text, separator)]
                 if len(cells) > 1 and any(len(labels) == len(cells) for labels in _choices(key)):
                     yield from _in_order(cells, key)
@@ -206,7 +189,7 @@ def _labelled(cells: Cells, key: Key) -> Cells:
 def _matrix(answer: Any, key: Key) -> Iterator[Cells]:
     rows, columns = _labels(key.value.rows), _labels(key.value.columns)
     shape = len(rows), len(columns)
-    tables = list(_tables(answer, shape, [*rows, *columns]))
+    tables = list(tables_in(answer, shape, [*rows, *columns]))
     if key.model._keys.get("columns") or 1 in shape:
         tables += [table.transposed() for table in tables]
     fitting = [t for t in tables if t.shape == shape or (t.row_labels and t.column_labels)]

@@ -69,8 +69,11 @@ def _adopted(value: Expr, vocabulary: Vocabulary) -> Expr:
 def _with_nudges(text: str, vocabulary: Vocabulary) -> Claim:
     claim = _read(text, vocabulary)
     # In a constant such as 0.5/0.59 short decimals are data; in a formula they are coefficients.
-    fewest = max(2 if claim.value.free_symbols else 3, vocabulary.key.strictness.digits)
-    decimals = [m for m in _INNER_DECIMAL.finditer(text) if _significant(m[0]) >= fewest]
+    found = list(_INNER_DECIMAL.finditer(text))
+    fewest = max(
+        2 if claim.value.free_symbols or not found[1:] else 3, vocabulary.key.strictness.digits
+    )
+    decimals = [decimal for decimal in found if _significant(decimal[0]) >= fewest]
     if claim.step is not None or len(decimals) > _MOST_DECIMALS:
         return claim
     nudged = []

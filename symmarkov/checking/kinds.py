@@ -35,11 +35,19 @@ def mark(answer: Any, key: Key, diagnostician: Diagnostician | None = None) -> R
         return _mark_absence(answer, key)
     if isinstance(value, bool | Boolean) and not isinstance(value, Expr):
         return mark_condition(answer, key)
-    if denies_answer(answer) and not _has_gaps(value):
-        is_empty = value is S.Infinity or (isinstance(value, list) and not value)
-        return Result(
-            *(("correct", "That is so.") if is_empty else ("wrong", "There is an answer."))
-        )
+    denies = denies_answer(answer)
+    if denies and (value is S.Infinity or (isinstance(value, list) and not value)):
+        return Result("correct", "That is so.")
+    try:
+        return _mark_value(answer, key, diagnostician)
+    except InputError:
+        # Only now, since "none" may be an action, and "no limit" the label of a state.
+        if denies and not re.search(r"\d", str(answer)):
+            return Result("wrong", "There is an answer.")
+        raise
+
+
+def _mark_value(answer: Any, key: Key, diagnostician: Diagnostician | None) -> Result:
     if key.name == "policy":
         from symmarkov.checking.policies import mark_policy
 
@@ -48,7 +56,7 @@ def mark(answer: Any, key: Key, diagnostician: Diagnostician | None = None) -> R
         from symmarkov.checking.classes import mark_classes
 
         return mark_classes(answer, key)
-    if _is_quantity(value):
+    if _is_quantity(key.value):
         return mark_quantity(answer, key, diagnostician)
     return _mark_structure(answer, key)
 
@@ -57,11 +65,6 @@ def _is_quantity(value: Any) -> bool:
     if isinstance(value, Vector):
         return all(entry is None or isinstance(entry, Expr) for entry in value.values())
     return isinstance(value, int | Expr | LabelledMatrix | StateFormula)
-
-
-def _has_gaps(value: Any) -> bool:
-    """Whether "none" may be said of a part, and so does not deny the whole."""
-    return isinstance(value, Record) or (isinstance(value, Vector) and None in value.values())
 
 
 def _mark_absence(answer: Any, key: Key) -> Result:

@@ -15,6 +15,7 @@ from symmarkov.checking.key import Key
 from symmarkov.checking.labels import label_of
 from symmarkov.errors import InputError, listed, quoted
 from symmarkov.models.parameters import name_of
+from symmarkov.models.values import StateFormula
 from symmarkov.notation.expressions import read_expression, substitute
 from symmarkov.notation.labels import label_text
 from symmarkov.notation.names import NAME, spelling
@@ -50,6 +51,8 @@ class Vocabulary:
             return self.key.variables[name]
         if name in self.symbols:
             return self.key.model._parameters.scope.resolve(name)
+        if name in ("i", "j", "k") and isinstance(self.key.value, StateFormula):
+            return self.key.value.state  # The question has not named it.
         if name == "rho" and self.load is not None:
             return self.load
         if (probability := self._stationary(name)) is not None:

@@ -32,6 +32,14 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[ T][\d:]+)?|\d{1,2}([/.])\d{1,2}\1(?:19|
 _BREAK = re.compile(
     r"[,;]?\s*\b(where|with|for|if|when|provided|otherwise|else)\b|;|\n|,(?!\d)|(?<!\d),"
 )
+_CLAUSE_REWRITINGS = [
+    (r"(?s)\\begin\{d?cases\}.*\\end\{d?cases\}", r"(\g<0>)"),  # keeps its rows together
+    (r"\\text\{\s*(where|with|for|if|when|otherwise)\s*\}", r" \1 "),
+    (r"\n\s*(?=[=≈+−-])", " "),
+    (r",? \((?:for |if )?([^(),;]*(?:[<>≤≥≠]|\\[lgn]eq?\b)[^(),;]*)\)$", r" for \1"),
+    (r"\b([a-z]) (?:is )?even\b|\beven ([a-z])\b", r"mod(\1\2, 2) = 0"),
+    (r"\b([a-z]) (?:is )?odd\b|\bodd ([a-z])\b", r"mod(\1\2, 2) = 1"),
+]
 _RANGE = re.compile(
     r"\b(\w+) *= *(\w+) *(?:(?:, *[\w+-]+ *)*, *(?:\.{2,3}|…|\\[lc]?dots) *,?|\.{2,3}) *(\w*)"
 )
@@ -82,6 +90,14 @@ class Statement:
     conditions: list[list[str]] = field(default_factory=list)
     definitions: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def right_sides(self) -> str:
+        return " ".join([*(sides(value)[-1] for value in self.values), *self.definitions.values()])
+
+    def add_case(self, value: str) -> None:
+        self.values.append(value)
+        self.conditions.append([])
+
 
 def read_statement(text: str, symbols: Collection[str]) -> Statement:
     """Take apart `A for n < c; B for n >= c, where rho = lambda/mu`.
@@ -93,46 +109,33 @@ def read_statement(text: str, symbols: Collection[str]) -> Statement:
     for keyword, piece in _pieces(text):
         left, *right = sides(piece)
         name = spelling(left) if right and NAME.fullmatch(left) else None
-        earlier = " ".join(
-            [*(sides(v)[-1] for v in statement.values), *statement.definitions.values()]
-        )
-        is_used = keyword in ("where", "with") or (name and left in earlier)
-        if statement.values and name and name not in symbols and is_used:
+        is_new = name is not None and name not in symbols
+        is_used = is_new and left in statement.right_sides
+        if not statement.values:
+            statement.add_case(piece)
+        elif keyword in ("for", "if", "when", "provided") or (name, right) == ("rho", ["1"]):
+            statement.conditions[-1].append(piece)
+        elif name and is_new and (is_used or keyword in ("where", "with")):
             statement.definitions[name] = right[0]
-        elif statement.values and (
-            keyword in ("for", "if", "when", "provided")
-            or name in symbols
-            or _RELATION.search(masked(piece))
-        ):
+        elif name in symbols or _RELATION.search(masked(piece)):
             statement.conditions[-1].append(piece)
         else:
-            statement.values.append(piece)
-            statement.conditions.append([])
+            statement.add_case(piece)
     return statement
 
 
 def _pieces(text: str) -> Iterator[tuple[str | None, str]]:
     """Each clause, with the word that leads it."""
-    if "cases}" in text:
-        text = re.sub(r"(?s)\\begin\{d?cases\}.*\\end\{d?cases\}", lambda m: f"({m[0]})", text)
-    text = re.sub(r"\\text\{\s*(where|with|for|if|when|otherwise)\s*\}", r" \1 ", text)
-    text = re.sub(r"\n\s*(?=[=≈+−-])", " ", text)
-    text = (
-        _RANGE.sub(lambda m: f"{m[2]} <= {m[1]} <= {m[3] or 'oo'}", text)
-        if _is_ranged(text)
-        else text
-    )
+    for pattern, replacement in _CLAUSE_REWRITINGS:
+        text = re.sub(pattern, replacement, text)
+    if _RANGE.search(masked(text)):  # `n = 0, 1, ..., M`, but not the range of a sum
+        text = _RANGE.sub(lambda m: f"{m[2]} <= {m[1]} <= {m[3] or 'oo'}", text)
     keyword, start = None, 0
     for cut in [*_BREAK.finditer(masked(text)), None]:
         if piece := text[start : cut.start() if cut else None].strip():
             yield keyword, piece
         if cut:
             keyword, start = cut[1] or (None if piece else keyword), cut.end()
-
-
-def _is_ranged(text: str) -> bool:
-    """Whether a range such as `n = 0, 1, ..., M` stands outside all brackets."""
-    return _RANGE.search(masked(text)) is not None
 
 
 _BETWEEN_PAIRS = (

@@ -99,6 +99,11 @@ def test_a_decimal_from_a_numerical_program_passes():
     assert check(chain, "transition(40)", power).passed
 
 
+def test_a_label_is_not_taken_for_a_denial():
+    chain = DiscreteChain("1/2 1/2; 1/4 3/4", states=["no limit", "limit"])
+    assert check(chain, "classes", "{no limit, limit}").verdict == "correct"
+
+
 def test_a_matrix_may_follow_the_problems_column_convention():
     chain = DiscreteChain("2/3 1/5; 1/3 4/5", columns=True)
     assert check(chain, "transition(2)", "23/45 22/75; 22/45 53/75").verdict == "correct"

@@ -1,0 +1,55 @@
+"""The table of cells in a claimed vector or matrix."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from symmarkov.checking.phrases import sides
+from symmarkov.errors import InputError
+from symmarkov.notation.tables import Table, read_table
+from symmarkov.notation.tables.scanning import masked
+
+
+def right_side(text: str) -> str:
+    """Without `π =` before it, and without the transposition sign of a column after it."""
+    text = sides(text)[-1].lstrip("≈ ")
+    return re.sub(r"(?<=[)\]}])(?:\^\{?(?:T|\\top)\}?|ᵀ|')$", "", text)
+
+
+def tables_in(answer: Any, shape: tuple[int, int], labels: Collection[str]) -> Iterator[Table]:
+    """Each way to read it: commas may be decimal, or stand between entries."""
+    if not isinstance(answer, str):
+        yield read_table(answer, shape=shape, labels=labels)
+        return
+    text = right_side(answer)
+    if terms := _matrix_terms(text):
+        yield _added([next(tables_in(term, shape, labels)) for term in terms])
+        return
+    if re.search(r"\d,\d", text):
+        with suppress(InputError):  # The reading that follows has the better message.
+            yield read_table(text, shape=shape, labels=labels, decimal_comma=True)
+    yield read_table(text, shape=shape, labels=labels)
+
+
+def _matrix_terms(text: str) -> list[str]:
+    """The terms of a sum of matrices, as in Pⁿ = A + λⁿ B; none for other text."""
+    wrapped = re.sub(r"(?s)\\begin\{.*?\\end\{\w+\}", lambda m: f"({' ' * (len(m[0]) - 2)})", text)
+    cuts = [0, *(m.end() - 1 for m in re.finditer(r"[)\]]\s*[-+−]", masked(wrapped))), len(text)]
+    terms = [text[start:end].lstrip("+ ") for start, end in pairwise(cuts)]
+    are_arrays = all(re.search(r"\\begin|[(\[][^()]*[,;]", term) for term in terms)
+    is_sum = terms[1:] and are_arrays and not re.search(r"[,;\n]", masked(wrapped))
+    return [re.sub(r"^[-−]\s*(?=[(\[]|\\begin)", "-1 * ", term) for term in terms] if is_sum else []
+
+
+def _added(tables: Sequence[Table]) -> Table:
+    if len({table.shape for table in tables}) > 1:
+        raise InputError("The terms of this sum differ in shape.")
+    lines = zip(*(table.dense() for table in tables), strict=True)
+    sums = (
+        [" + ".join(f"({cell})" for cell in cells) for cells in zip(*rows, strict=True)]
+        for rows in lines
+    )
+    return replace(tables[0], rows=[dict(enumerate(row)) for row in sums])
