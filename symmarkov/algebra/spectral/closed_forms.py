@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.field import Sparse
 from symmarkov.algebra.graphs import reachable, reversed_graph
+from symmarkov.algebra.root_sums import ROOT
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.spectral.formula import Formula
 from symmarkov.algebra.spectral.quadratics import Quadratic
@@ -80,6 +81,11 @@ class ClosedForms:
             term = Term(formula, self._spectrum, fraction, divisor, factor, time, self._continuous)
             self._write(term)
         return formula
+
+    def characteristic(self) -> list[tuple[Expr, int]]:
+        """The monic factors, in `ROOT`, of the polynomial of the states between the two."""
+        spectrum, factors = self._spectrum, sorted(self._spectrum.factors, key=self._rank)
+        return [(ROOT**f.degree + spectrum.lower_terms(f), f.multiplicity) for f in factors]
 
     def _write(self, term: Term) -> None:
         factor = term.factor

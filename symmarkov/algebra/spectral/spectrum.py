@@ -12,9 +12,10 @@ from itertools import combinations_with_replacement
 from math import comb
 
 from flint import fmpz, fmpz_mat, fmpz_mpoly_ctx
-from sympy import Dummy, Expr
+from sympy import Add, Dummy, Expr
 
 from symmarkov.algebra.graphs import components
+from symmarkov.algebra.root_sums import ROOT
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.spectral.ring import (
     Polynomial,
@@ -75,6 +76,10 @@ class Spectrum:
         """± the product of the factor's eigenvalues."""
         constant = self.ring.coefficients(factor.polynomial)[0]
         return self.ring.expression(constant, self.scale**factor.degree)
+
+    def lower_terms(self, factor: Factor) -> Expr:
+        """The factor in an eigenvalue of the matrix that is meant, without its leading term."""
+        return Add(*(c * ROOT**k for k, c in enumerate(self._lower_coefficients(factor))))
 
     def gaps(self, first: Factor, second: Factor, poles: Polynomial | None = None) -> list[Expr]:
         """What is 0 where a root of one factor meets another root, of the second.

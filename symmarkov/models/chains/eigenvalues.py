@@ -29,6 +29,7 @@ class EigenvalueNames:
     def __init__(self, taken: Collection[str], *, continuous: bool) -> None:
         self._taken = {name.partition("_")[0] for name in taken}
         self._continuous = continuous
+        self.unknown = Symbol(next(self._letters("r")))
         self._index = Symbol(next(self._letters("index")), integer=True)
 
     def form(self, formula: Formula) -> Expr:

@@ -18,7 +18,9 @@ from symmarkov.errors import LimitExceeded
 from symmarkov.models.remarks import note, require, write_as
 
 if TYPE_CHECKING:
+    from symmarkov.algebra.spectral.closed_forms import ClosedForms
     from symmarkov.algebra.spectral.formula import Formula
+    from symmarkov.models.chains.eigenvalues import EigenvalueNames
 
 Pairs = Sequence[tuple[int, int]]
 
@@ -67,24 +69,28 @@ class Evolution:
         terms = [(p, column[j]) for row, column in pairs for j, p in row.items() if j in column]
         return dot((p for p, _ in terms), (worth for _, worth in terms))
 
-    def formulas(
-        self, left: Sparse, time: Expr, right: Sparse, cells: Iterable[Pairs], *, by_cases: bool
-    ) -> list["Formula"]:
+    def closed_forms(self, left: Sparse, right: Sparse) -> "ClosedForms":
         from symmarkov.algebra.spectral.closed_forms import ClosedForms
 
-        forms = ClosedForms(left, self.rows, right, self.assumptions, continuous=self.continuous)
-        return [forms.formula(pairs, time, by_cases=by_cases) for pairs in cells]
+        return ClosedForms(left, self.rows, right, self.assumptions, continuous=self.continuous)
+
+    def names(self, time: Expr) -> "EigenvalueNames":
+        from symmarkov.models.chains.eigenvalues import EigenvalueNames
+
+        taken = {*self.taken, *(symbol.name for symbol in time.free_symbols)}
+        return EigenvalueNames(taken, continuous=self.continuous)
 
     def _closed(
         self, left: Sparse, time: Expr, right: Sparse, cells: Iterable[Pairs], *, by_cases: bool
     ) -> list[Expr] | None:
         """None where the matrix is better multiplied out."""
         if not self.is_stepwise(time):
-            formulas = self.formulas(left, time, right, cells, by_cases=by_cases)
-            return [self._shown(formula, time) for formula in formulas]
+            forms = self.closed_forms(left, right)
+            return [self._shown(forms.formula(c, time, by_cases=by_cases), time) for c in cells]
         if self._is_long_in_symbols(time):
             with suppress(LimitExceeded):
-                formulas = self.formulas(left, time, right, cells, by_cases=True)
+                forms = self.closed_forms(left, right)
+                formulas = [forms.formula(cell, time, by_cases=True) for cell in cells]
                 if all(map(self._is_plain, formulas)):
                     return [self._shown(formula, time) for formula in formulas]
         return None
@@ -101,8 +107,6 @@ class Evolution:
 
     def _shown(self, formula: "Formula", time: Expr) -> Expr:
         """The value of a formula, after making the remarks that go with it."""
-        from symmarkov.models.chains.eigenvalues import EigenvalueNames
-
         for condition in dict.fromkeys(formula.conditions):
             is_short = condition.count_ops() <= _REDUCED
             if (
@@ -120,6 +124,5 @@ class Evolution:
             )
         if formula.has_impulses:
             note("The Kronecker delta is 1 at the step that it names, and 0 at every other.")
-        taken = {*self.taken, *(symbol.name for symbol in time.free_symbols)}
-        write_as(formula.value, EigenvalueNames(taken, continuous=self.continuous).form(formula))
+        write_as(formula.value, self.names(time).form(formula))
         return formula.value

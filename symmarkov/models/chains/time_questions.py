@@ -76,13 +76,7 @@ class TimeQuestions(RewardQuestions):
         moment = self._moment(time)
         if moment is S.Infinity:
             return self.total_reward()
-        # v(n + 1) = r + P v(n), or v′ = r + Q v: one more state, which stays at 1, supplies r.
-        size = len(self._states)
-        supply = {i: rate for i, rate in enumerate(self._reward_rates()) if rate != 0}
-        if not self._continuous:
-            supply[size] = S.One
-        backward = self._evolution([*transposed(self._dynamics.rows, size), supply])
-        return self._carried({size: S.One}, moment, backward)
+        return self._carried({len(self._states): S.One}, moment, self._gathering())
 
     def _moment(self, time: Any) -> Expr:
         return read_time(self, time)
@@ -94,6 +88,14 @@ class TimeQuestions(RewardQuestions):
         if self._continuous and target in entering:  # the diagonal of Q is no move
             taboo[target][target] = entering.pop(target)
         return Passage(self._evolution(taboo), entering)
+
+    def _gathering(self) -> Evolution:
+        """v(n + 1) = r + P v(n), or v′ = r + Q v: one more state, which stays at 1, supplies r."""
+        size = len(self._states)
+        supply = {i: rate for i, rate in enumerate(self._reward_rates()) if rate != 0}
+        if not self._continuous:
+            supply[size] = S.One
+        return self._evolution([*transposed(self._dynamics.rows, size), supply])
 
     def _carried(self, start: Mapping[int, Expr], moment: Expr, evolution: Evolution) -> Vector:
         def entries(at: Positions) -> list[Expr]:
