@@ -5,6 +5,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import Literal
 
@@ -62,6 +63,7 @@ def compare(a: Expr, b: Expr, assumptions: Assumptions) -> Comparison:
         return Comparison("proved")
     symbols = a.free_symbols | b.free_symbols
     assumptions = assumptions.about(symbols)
+    a, b = (_with_series_summed(side, assumptions) for side in (a, b))
     trial = _Trial(a, b)
     if (point := trial.counterexample(assumptions.points(symbols, _FIRST_POINTS))) is not None:
         return Comparison("different", point)
@@ -131,6 +133,29 @@ class _Trial:
         else:
             self.unknown = True
         return False
+
+
+def _with_series_summed(expr: Expr, assumptions: Assumptions) -> Expr:
+    """No point gives an infinite sum an exact value, so use its closed form where it has one."""
+
+    def summed(total: sp.Sum) -> Expr:
+        from symmarkov.algebra.series.cases import Case, each_case, joined
+        from symmarkov.algebra.series.pieces import Piece
+        from symmarkov.algebra.series.sums import Diverges, closed_sum
+        from symmarkov.algebra.series.terms import INDEX
+
+        index, first, last = total.limits[0]
+        piece = Piece(first, last, total.function.xreplace({index: INDEX}))
+        try:
+            return joined(each_case(partial(closed_sum, piece), Case(assumptions)), assumptions)
+        except (Diverges, LimitExceeded):
+            return total
+
+    return expr.replace(_is_endless_sum, summed) if expr.has(sp.Sum) else expr
+
+
+def _is_endless_sum(expr: Basic) -> bool:
+    return isinstance(expr, sp.Sum) and [limit[2] for limit in expr.limits] == [sp.oo]
 
 
 def _key(point: Point) -> object:

@@ -26,6 +26,8 @@ from symmarkov.errors import LimitExceeded
 _OPERATORS = {signs: operator for operator, signs in RELATIONS.items()}
 _WIDER = {sign: (sign | ZERO, NONZERO) for sign in (POSITIVE, NEGATIVE)}
 _MOST_PAIRS = 20
+# In a longer list, a part is checked only against those that bring in no other symbol.
+_MOST_PARTS = 10
 
 
 class Facts(Protocol):
@@ -71,6 +73,8 @@ def _joined(join: type, parts: Sequence[Boolean], facts: Facts) -> Boolean:
     for place in reversed(range(len(kept))):
         symbols = kept[place].free_symbols
         others = kept[:place] + kept[place + 1 :]
+        if len(kept) > _MOST_PARTS:
+            others = [other for other in others if other.free_symbols <= symbols]
         if any(other.free_symbols & symbols for other in others):
             open_where = others if join is And else map(Not, others)
             kept[place] = simplest(kept[place], facts.given(*open_where))
@@ -123,6 +127,8 @@ def _written(expr: Expr, wanted: Signs, facts: Facts) -> Boolean:
         return simplest(relation(expr.base, on_base), facts) if on_base else S.false
     if wanted == NONZERO and len(possible := facts.signs(expr) - ZERO) == 1:
         wanted = possible
+    if wanted > ZERO and not facts.signs(expr) & wanted - ZERO:
+        wanted = ZERO
     if len(expr.free_symbols) == 1 and expr.is_rational_function():
         ranges = _ranges(expr, wanted, facts)
         if not ranges.has(CRootOf) or expr.has(CRootOf):
@@ -192,4 +198,6 @@ def _bound(symbol: Symbol, wanted: Signs, end: Expr, facts: Facts) -> Boolean:
         end, wanted = sp.ceiling(end) if 1 in wanted else sp.floor(end), wanted | ZERO
     bound = relation(symbol, wanted, end)
     truth = facts.decide(bound)
+    if truth is None and wanted > ZERO and not facts.signs(symbol - end) & wanted - ZERO:
+        return relation(symbol, ZERO, end)
     return bound if truth is None else S.true if truth else S.false

@@ -77,8 +77,8 @@ def enclosures(
 def bounds(number: Expr, digits: int, at: Values | None = None) -> tuple[Rational, Rational] | None:
     """Rationals on either side of a real constant that agree to `digits` significant digits.
 
-    If the constant cannot be told from 0, they agree to that many decimals instead. `at` gives values
-    to symbols, far more quickly than substituting does.
+    If the constant cannot be told from 0, they agree to that many decimals instead. `at` gives
+    values to symbols, far more quickly than substituting does.
 
     >>> low, high = bounds(sp.sqrt(2), 10)
     >>> low**2 < 2 < high**2, high - low < Rational(1, 10**10)

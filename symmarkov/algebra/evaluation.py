@@ -1,8 +1,11 @@
 """The exact value of a formula at a point, with its sums, products and cases worked out."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from math import comb, factorial, prod
 
 import sympy as sp
+from flint import fmpq
 from sympy import And, Expr, Not, Or, S, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
@@ -11,6 +14,7 @@ from symmarkov import limits
 from symmarkov.algebra.constants import constant_signs
 from symmarkov.algebra.inequalities.claims import claim_of
 from symmarkov.algebra.root_sums import SumOverRoots
+from symmarkov.algebra.to_sympy import rational
 from symmarkov.errors import LimitExceeded
 
 Values = Mapping[Symbol, Expr]
@@ -23,6 +27,10 @@ class _Undefined(Exception):
     """A division by 0, or a point that no case covers."""
 
 
+class _NotRational(Exception):
+    """The value needs sympy."""
+
+
 def value_at(expr: Expr, point: Values) -> Expr | None:
     """The value, or None where there is none. Symbols that the point leaves out stay.
 
@@ -33,7 +41,7 @@ def value_at(expr: Expr, point: Values) -> Expr | None:
     (15, None)
     """
     try:
-        return _Evaluator().value(expr, point)
+        return _Evaluator().quick_value(expr, point)
     except _Undefined:
         return None
 
@@ -51,6 +59,13 @@ class _Evaluator:
 
     def __init__(self) -> None:
         self._terms = 0
+
+    def quick_value(self, expr: Expr, point: Values) -> Expr:
+        try:
+            number = _fraction(expr, point)
+        except (_NotRational, ZeroDivisionError):
+            return self.value(expr, point)
+        return rational(number.p, number.q)
 
     def value(self, expr: Expr, point: Values) -> Expr:
         if not expr.args or isinstance(expr, sp.CRootOf):
@@ -124,7 +139,12 @@ class _Evaluator:
         # As in sympy, a range that runs backwards takes away the terms that it skips.
         backwards = high < low - 1
         indexes = range(high + 1, low) if backwards else range(low, high + 1)
-        terms = [self.value(term, {**point, index: sp.Integer(i)}) for i in indexes]
+        points = [{**point, index: sp.Integer(i)} for i in indexes]
+        if isinstance(expr, sp.Sum) and not backwards:
+            with suppress(_NotRational, ZeroDivisionError):
+                total = sum((_fraction(term, each) for each in points), fmpq(0))
+                return rational(total.p, total.q)
+        terms = [self.quick_value(term, each) for each in points]
         if isinstance(expr, sp.Sum):
             return sp.Add(*terms) * (-1 if backwards else 1)
         return sp.Mul(*terms) ** (-1 if backwards else 1)
@@ -138,6 +158,29 @@ class _Evaluator:
         if isinstance(total, SumOverRoots) and total.free_symbols and _is_short(term, root):
             return _trace(term, root, total.poly)
         return total
+
+
+def _fraction(expr: Expr, point: Values) -> fmpq:
+    """The value in FLINT, which is some twenty times faster, if all is small and rational."""
+    if expr.is_Symbol:
+        expr = point.get(expr, expr)
+        if not expr.is_Rational:
+            raise _NotRational
+    if expr.is_Rational:
+        return fmpq(expr.p, expr.q)
+    if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.factorial | sp.binomial):
+        raise _NotRational
+    parts = [_fraction(part, point) for part in expr.args]
+    if expr.is_Add or expr.is_Mul:
+        return sum(parts[1:], parts[0]) if expr.is_Add else prod(parts[1:], start=parts[0])
+    first, last = parts[0], parts[-1]
+    if last.q != 1 or first.height_bits() * abs(last) > limits.INPUT_DIGITS:
+        raise _NotRational
+    if expr.is_Pow:
+        return first ** int(last)
+    if first.q != 1 or min(parts) < 0:
+        raise _NotRational
+    return fmpq((factorial if len(parts) == 1 else comb)(*map(int, parts)))
 
 
 def _is_short(term: Expr, root: Symbol) -> bool:

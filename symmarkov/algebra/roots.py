@@ -13,7 +13,8 @@ from sympy.logic.boolalg import Boolean
 from symmarkov.algebra.constants import constant_signs, eliminate_algebraic, minimal_polynomial
 from symmarkov.algebra.enclosures import enclosures, flint_polynomial, real_ends
 from symmarkov.algebra.evaluation import holds_at, value_at
-from symmarkov.algebra.field import Field
+from symmarkov.algebra.field import Element, Field
+from symmarkov.algebra.inequalities.cells import univariate
 from symmarkov.algebra.inequalities.claims import claim_of
 from symmarkov.algebra.inequalities.isolation import Root, isolate, simplest_between
 from symmarkov.algebra.inequalities.systems import can_factor
@@ -31,14 +32,12 @@ def real_roots(expr: Expr, symbol: Symbol, within: Set = S.Reals) -> list[Expr]:
     >>> real_roots((2 * x - 1) * (x**2 - 2) / (x - 3), x, Interval(0, sp.oo))
     [1/2, sqrt(2)]
     """
-    factors = [factor for factor, power in quick_factors(expr)[1] if power > 0]
-    return _roots_within(factors, symbol, within)
+    return _roots_within(_parts([expr], symbol, poles=False), symbol, within)
 
 
 def break_points(exprs: Iterable[Expr], symbol: Symbol, within: Set = S.Reals) -> list[Expr]:
     """The zeros and poles of all the expressions, in rising order. No sign changes elsewhere."""
-    factors = [factor for expr in exprs for factor, _ in quick_factors(expr)[1]]
-    return _roots_within(factors, symbol, within)
+    return _roots_within(_parts(exprs, symbol, poles=True), symbol, within)
 
 
 def order(a: Expr, b: Expr) -> int:
@@ -146,8 +145,7 @@ def quick_factors(expr: Expr) -> tuple[Rational, list[tuple[Expr, int]]]:
     element = field.rationalised(field.element(expr))
     if not field.generators or not element:
         return field.expression(element), []
-    if not (can_factor(element.numerator) and can_factor(element.denominator)):
-        raise LimitExceeded("A polynomial is too large to factor. Give more symbols values.")
+    _check_size(element)
     return field.forms.irreducible(element.numerator, element.denominator)
 
 
@@ -155,14 +153,41 @@ def _is_finite(expr: Expr) -> bool:
     return not expr.has(S.Infinity, S.NegativeInfinity)
 
 
-def _roots_within(factors: Iterable[Expr], symbol: Symbol, within: Set) -> list[Expr]:
-    roots = (
-        root
-        for factor in dict.fromkeys(factors)
-        if symbol in factor.free_symbols
-        for root in _roots(factor, symbol)
-    )
-    return rising(root for root in roots if contains(within, root))
+def _parts(exprs: Iterable[Expr], symbol: Symbol, *, poles: bool) -> list[fmpq_poly | Expr]:
+    """Numerators and perhaps denominators: in FLINT if they are rational, and else by factor."""
+    parts: list[fmpq_poly | Expr] = []
+    for expr in dict.fromkeys(exprs):
+        if (field := Field([expr])).generators == (symbol,):
+            element = field.element(expr)
+            _check_size(element)
+            sides = (element.numerator, element.denominator)[: 1 + poles]
+            parts += (univariate(side, 0) for side in sides)
+        elif symbol in expr.free_symbols:
+            factors = (f for f, power in quick_factors(expr)[1] if poles or power > 0)
+            parts += (factor for factor in factors if symbol in factor.free_symbols)
+    return parts
+
+
+def _check_size(element: Element) -> None:
+    if not (can_factor(element.numerator) and can_factor(element.denominator)):
+        raise LimitExceeded("A polynomial is too large to factor.")
+
+
+def _roots_within(parts: list[fmpq_poly | Expr], symbol: Symbol, within: Set) -> list[Expr]:
+    isolated = isolate(part for part in parts if isinstance(part, fmpq_poly))
+    plain = [written_root(root) for root in isolated if _may_contain(within, root)]
+    others = [root for part in parts if isinstance(part, Expr) for root in _roots(part, symbol)]
+    found = [root for root in plain + others if contains(within, root)]
+    return rising(found) if others else found
+
+
+def _may_contain(values: Set, root: Root) -> bool:
+    """A cheap test that saves writing out most of the roots that are not wanted."""
+    if not isinstance(values, Interval):
+        return True
+    below = values.start.is_Rational and root.high < fmpq(values.start.p, values.start.q)
+    above = values.end.is_Rational and root.low > fmpq(values.end.p, values.end.q)
+    return not (below or above)
 
 
 def _roots(factor: Expr, symbol: Symbol) -> list[Expr]:
@@ -198,6 +223,10 @@ def written_root(root: Root) -> Expr:
     if not any(middle):
         side = 2 * root.index - 1 if degree % 2 == 0 else 1 if constant * leading < 0 else -1
         return _rational(centre) + side * sp.root(_rational(abs(constant / leading)), degree)
+    if degree == 4 and not (middle[0] or middle[2]):
+        squares = (written_root(r) for r in isolate([fmpq_poly([constant, middle[1], leading])]))
+        sizes = [square_root(square) for square in squares if order(square, S.Zero) > 0]
+        return _rational(centre) + [*(-size for size in sizes[::-1]), *sizes][root.index]
     # The polynomial is irreducible, so sympy need not factor it and isolate its roots again.
     return CRootOf._new(Poly(coefficients, _ROOT_SYMBOL), root.index)
 

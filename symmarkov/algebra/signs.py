@@ -98,7 +98,7 @@ class Assumptions:
     def signs(self, expr: Expr, among: Signs = ANY) -> Signs:
         """Those of -1, 0 and 1 that are not ruled out."""
         evident = self._evident(expr)
-        if len(evident) == 1 or (expr.is_Symbol and expr not in self._groups):
+        if len(evident) == 1 or self._is_unconstrained(expr):
             return evident & among
         return frozenset(sign for sign in evident & among if self._allows(expr, sign))
 
@@ -135,11 +135,17 @@ class Assumptions:
 
     def possible(self) -> bool | None:
         """True if a point meets all the facts, False if it is proved that none does."""
-        constant = {Assumptions().decide(fact) for fact in self.facts if not fact.free_symbols}
-        groups = self._separate(self._groups)
-        if False in constant or any(self._region(group).excludes([]) for group in groups):
+        if self.contradictory():
             return False
-        return True if None not in constant and self.points([], 1) else None
+        constant = (fact for fact in self.facts if not fact.free_symbols)
+        return True if all(map(Assumptions().decide, constant)) and self.points([], 1) else None
+
+    def contradictory(self) -> bool:
+        """Whether it is proved that no point meets all the facts."""
+        constant = (fact for fact in self.facts if not fact.free_symbols)
+        if any(Assumptions().decide(fact) is False for fact in constant):
+            return True
+        return any(self._region(group).excludes([]) for group in self._separate(self._groups))
 
     def interval(self, symbol: Symbol) -> Set:
         """The values of a symbol that its own range and the facts on it alone allow."""
@@ -169,6 +175,11 @@ class Assumptions:
     def keeping(self, wanted: Callable[[Boolean], bool]) -> "Assumptions":
         """Just the facts that pass a test. Each symbol keeps its own range."""
         return self._with_facts(filter(wanted, self.facts))
+
+    @cached_property
+    def bare(self) -> "Assumptions":
+        """No facts, but each symbol with the range that it has here."""
+        return self._with_facts(())
 
     def branches(self, expr: Basic) -> list[tuple["Assumptions", Basic]] | None:
         """An expression case by case, each with its assumptions; None if there are too many."""
@@ -225,12 +236,33 @@ class Assumptions:
             self._bases[symbol] = POSITIVE if plain else signs
         return self._bases[symbol]
 
+    def _is_unconstrained(self, expr: Expr) -> bool:
+        """Whether it is linear in real symbols that no fact binds, so that its form says all."""
+        parts = (term.as_coeff_Mul()[1] for term in sp.Add.make_args(expr))
+        return all(
+            x is S.One or (x.is_Symbol and not x.is_integer and x not in self._groups)
+            for x in parts
+        )
+
+    @cached_property
+    def _stated(self) -> dict[Expr, Signs]:
+        """The sums whose sign a fact gives as it stands, such as 1 - p for p < 1."""
+        claims = (claim_of(fact) for fact in self.facts if fact.is_Relational)
+        return {
+            side * expr: frozenset(side * sign for sign in signs)
+            for expr, signs in claims
+            for side in (1, -1)
+            if expr.is_Add and len(signs) == 1
+        }
+
     def _evident(self, expr: Expr) -> Signs:
-        """The signs that the form of the expression allows, without the facts."""
+        """The signs that the form of the expression allows."""
         if expr.is_Rational:
             return frozenset({(expr.p > 0) - (expr.p < 0)})
         if expr.is_Symbol:
             return self._base_signs(expr)
+        if expr in self._stated:
+            return self._stated[expr]
         if expr.is_number and (signs := constant_signs(expr)) != ANY:
             return signs
         if not (expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)):
@@ -262,7 +294,13 @@ class Assumptions:
             return True
         if expr.is_Pow and expr.exp.is_Integer:
             return sign not in power_signs(self.signs(expr.base), int(expr.exp))
-        return self._region(expr.free_symbols).excludes([Claim(expr, frozenset({sign}))])
+        region = self._region(expr.free_symbols).around(expr.free_symbols)
+        if sign and any(map(needs_lemmas, (expr, *region.facts))):
+            # Lemmas make a search dear, and one point is enough to show that it would be in vain.
+            symbols = expr.free_symbols.union(*(fact.free_symbols for fact in region.facts))
+            if region.shows(expr, sign, list(sp.ordered(symbols))):
+                return False
+        return region.excludes([Claim(expr, frozenset({sign}))])
 
     def _never(self, cases: list[list[Claim]]) -> bool:
         return all(map(self._rules_out, cases))
@@ -271,8 +309,8 @@ class Assumptions:
         if any(not self.signs(*claim) for claim in claims):
             return True
         usable = [c for c in claims if is_real(c.expr, self) and not self._fork(c.expr)]
-        symbols = (symbol for claim in usable for symbol in claim.expr.free_symbols)
-        return len(usable) > 1 and self._region(symbols).excludes(usable)
+        symbols = {symbol for claim in usable for symbol in claim.expr.free_symbols}
+        return len(usable) > 1 and self._region(symbols).around(symbols).excludes(usable)
 
     def _fork(self, expr: Basic) -> tuple[Expr, list[tuple[Expr, Boolean]]] | None:
         """A part of the expression that is defined by cases, and its cases."""

@@ -92,6 +92,12 @@ def test_a_formula_with_no_value_on_a_whole_region_is_not_called_equal():
     assert compare(Piecewise((lam, lam < mu)), lam, FACTS).equal is None
 
 
+def test_an_infinite_sum_is_compared_by_its_closed_form():
+    mean, stable = Sum(k * (1 - rho) * rho**k, (k, 0, oo)), Assumptions([lam < mu])
+    assert compare(mean, lam / (mu - lam), stable).outcome == "proved"
+    assert compare(mean, mu / (mu - lam), stable).outcome == "different"
+
+
 def test_the_assumptions_count():
     assert compare(a / b, a / (1 - a), Assumptions([Eq(a + b, 1)])).outcome == "proved"
 

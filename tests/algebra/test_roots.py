@@ -75,6 +75,16 @@ def test_a_solution_set_leaves_out_poles():
     assert solution_set((x - 1) / (x - 2) >= 0, x) == Interval(-oo, 1) | Interval.open(2, oo)
 
 
+def test_bounds_at_a_point_are_those_of_the_substituted_formula():
+    n = sp.Symbol("n", integer=True)
+    waves = sp.RootSum(sp.Poly(x**3 - sqrt(2) * x - 1, x), sp.Lambda(x, exp(n * x)))
+    formula = sp.Piecewise((0, n < 1), (sp.atan2(n, -1) + sp.KroneckerDelta(n, 2) + waves, True))
+    roots = sp.Poly(x**3 - sqrt(2) * x - 1, x).nroots(n=50)
+    value = (sp.atan2(2, -1) + 1 + sp.re(sum(exp(2 * root) for root in roots))).evalf(50)
+    low, high = bounds(formula, 20, {n: S(2)})
+    assert low - S(10) ** -40 < value < high + S(10) ** -40
+
+
 @pytest.mark.parametrize(
     "number",
     [exp(-40), sp.cos(1) + sp.log(3), PLASTIC, sp.RootSum(x**3 - x - 1, sp.Lambda(x, exp(x)))],

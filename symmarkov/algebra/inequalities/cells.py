@@ -21,6 +21,7 @@ from symmarkov.algebra.inequalities.systems import (
     coefficients_in,
     sign_of,
     variables_of,
+    weight,
 )
 
 Values = dict[int, fmpq]
@@ -77,7 +78,8 @@ def _resultants(polynomials: list[fmpq_mpoly], variable: int, budget: Budget) ->
     for a, b in pairs:
         m, n = a.degrees(), b.degrees()
         degrees = (m[variable] * n[i] + n[variable] * m[i] for i in range(len(m)) if i != variable)
-        budget.spend(int(prod(d + 1 for d in degrees) * (m[variable] + n[variable])))
+        steps = m[variable] * n[variable] * (weight(a) + weight(b)) // (len(a) + len(b))
+        budget.spend(int(prod(d + 1 for d in degrees) * steps))
     return [a.resultant(b, variable) for a, b in pairs]
 
 

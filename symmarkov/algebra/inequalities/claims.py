@@ -101,7 +101,8 @@ class Translation:
         ]
         constraints = [c for claim in (*at_least_one, *claims) for c in self._constraints(claim)]
         for index, generator in enumerate(self.generators):
-            if not generator.is_Symbol and (tie := defining_polynomial(self._field, index)):
+            # The lemmas' close bounds on a CRootOf serve as well as its polynomial, for far less.
+            if generator.is_Pow and (tie := defining_polynomial(self._field, index)):
                 constraints.append(Constraint.on(fmpq_mpoly(tie), ZERO))
         return System(self._domains, tuple(constraints))
 

@@ -9,6 +9,7 @@ from sympy import Basic, CRootOf, Expr, S
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.enclosures import bounds
+from symmarkov.algebra.evaluation import value_at
 from symmarkov.algebra.field import Field
 from symmarkov.algebra.generators import powers
 from symmarkov.algebra.inequalities.claims import Claim
@@ -49,7 +50,7 @@ def is_real(expr: Expr, prover: Prover) -> bool:
     return True
 
 
-def needs_lemmas(fact: Boolean) -> bool:
+def needs_lemmas(fact: Basic) -> bool:
     """Whether it holds more than rational functions of symbols."""
     return fact.has(sp.Function, sp.Sum, sp.Product, sp.RootSum) or any(
         not power.exp.is_Integer for power in fact.atoms(sp.Pow)
@@ -94,7 +95,7 @@ def _lemmas(g: Expr, prover: Prover, degree: int) -> Iterator[Claim]:
     elif g.is_Pow:
         yield from _power(g, prover)
     elif isinstance(g, sp.Sum | sp.Product):
-        yield Claim(g, _series_signs(g, prover))
+        yield from _series(g, prover)
     else:
         yield from _function(g, prover)
 
@@ -130,23 +131,23 @@ def _power(g: sp.Pow, prover: Prover) -> Iterator[Claim]:
         yield from _same_sign(g - g.base, (g.base - 1) * (g.exp - 1), prover)
 
 
-def _series_signs(g: sp.Sum | sp.Product, prover: Prover) -> Signs:
-    if len(g.limits) != 1:
-        return ANY
+def _series(g: sp.Sum | sp.Product, prover: Prover) -> Iterator[Claim]:
     bound, low, high = g.limits[0]
     # Beyond an empty range, sympy reads a sum backwards.
-    if -1 in prover.signs(high - low + 1):
-        return ANY
+    if len(g.limits) != 1 or -1 in prover.signs(high - low + 1):
+        return
     index = sp.Dummy(integer=True)
     within = [sp.Ge(a, b, evaluate=False) for a, b in ((index, low), (high, index))]
     terms = prover.given(*within).signs(g.function.xreplace({bound: index}))
     if isinstance(g, sp.Product):
-        if -1 in terms:
-            return ANY
-        return POSITIVE if terms == POSITIVE and high is not S.Infinity else NONNEGATIVE
-    if terms >= NONZERO:
-        return ANY
-    return terms | ZERO if -1 in prover.signs(high - low) else terms
+        if -1 not in terms:
+            yield Claim(g, POSITIVE if terms == POSITIVE and high != sp.oo else NONNEGATIVE)
+    elif not terms >= NONZERO:
+        more = prover.signs(high - low)
+        yield Claim(g, terms | ZERO if -1 in more else terms)
+        first = value_at(g.function, {bound: low}) if low.is_Integer else None
+        if -1 not in more and first is not None and first.is_Rational:
+            yield Claim(g - first, terms | ZERO if 0 in more else terms)
 
 
 def _function(g: Expr, prover: Prover) -> Iterator[Claim]:

@@ -1,14 +1,15 @@
 """The region that some facts allow: whether claims can hold in it, and points inside it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, islice
 from random import Random
 
 import sympy as sp
-from sympy import Rational, Symbol
+from sympy import Expr, Rational, Symbol
 from sympy.logic.boolalg import Boolean
 
+from symmarkov.algebra.enclosures import enclosures
 from symmarkov.algebra.evaluation import holds_at
 from symmarkov.algebra.inequalities.claims import Claim, Translation, cases_of, joint_cases
 from symmarkov.algebra.inequalities.lemmas import Prover, fragile_powers, lemmas_for
@@ -19,6 +20,7 @@ from symmarkov.errors import LimitExceeded
 
 Values = dict[Symbol, Rational]
 
+_MOST_FACTS = 12
 _DRAWS = 6
 _FAILURES = 12
 
@@ -38,6 +40,29 @@ class Region:
             return all(self._solve([*case, *claims], budget) is None for case in self._cases())
         except Undecided:
             return False
+
+    def around(self, symbols: set[Symbol]) -> "Region":
+        """A wider region: of many facts, only those that are closest to the symbols."""
+        if len(self.facts) <= _MOST_FACTS:
+            return self
+        near = [fact for fact in self.facts if fact.free_symbols <= symbols]
+        while len(near) < _MOST_FACTS:
+            ring = [f for f in self.facts if f.free_symbols & symbols and f not in near]
+            if not ring:
+                break
+            near += ring[: _MOST_FACTS - len(near)]
+            symbols = symbols.union(*(fact.free_symbols for fact in ring))
+        return replace(self, facts=near)
+
+    def shows(self, expr: Expr, sign: int, symbols: Sequence[Symbol]) -> bool:
+        """Whether the expression has that sign at one of a few blind points of the region."""
+        draw = Random(0)
+        for _ in range(2 * _DRAWS):
+            point = {symbol: self._number(symbol, draw) for symbol in symbols}
+            balls = enclosures(expr, (64,), point)
+            if any(ball.real * sign > 0 for ball in balls) and self._allows(point):
+                return True
+        return False
 
     def points(self, symbols: Sequence[Symbol]) -> Iterator[Values]:
         """Seeded points, each checked against the facts, until too many searches fail in a row."""

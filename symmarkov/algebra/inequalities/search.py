@@ -81,10 +81,12 @@ class Search:
             point = self._any_point(system)
             if all(constraint.holds_at(point) for constraint in system.constraints):
                 return point
+        if len(system.variables) == 1:
+            return self._solve_by_cells(system, depth)
         if pivot := _linear_pivot(system):
             return self._remove_linear(system, *pivot, depth)
         for constraint in system.constraints:
-            if len(constraint.factors) > 1 and len(system.variables) > 1:
+            if len(constraint.factors) > 1:
                 smallest = min((factor for factor, _ in constraint.factors), key=len)
                 return self._split(system, smallest, system.factor_signs(smallest), depth)
         if (unit := _scale_variable(system)) is not None:

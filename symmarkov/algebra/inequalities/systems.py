@@ -1,6 +1,8 @@
 """Sign constraints on polynomials, and what can be read off their coefficients."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -28,11 +30,28 @@ class Budget:
 
     def __init__(self, terms: int = 80_000) -> None:
         self._left = terms
+        self._shared = _shared_budget.get()
 
     def spend(self, terms: int) -> None:
-        self._left -= terms
-        if self._left < 0:
+        if terms > self._left:
+            self._left = 0
             raise Undecided
+        self._left -= terms
+        if self._shared:
+            self._shared.spend(terms)
+
+
+_shared_budget: ContextVar[Budget | None] = ContextVar("budget", default=None)
+
+
+@contextmanager
+def sharing(terms: int) -> Iterator[None]:
+    """Bound the work on all the questions inside. Once it is spent, only easy ones are settled."""
+    token = _shared_budget.set(Budget(terms))
+    try:
+        yield
+    finally:
+        _shared_budget.reset(token)
 
 
 def sign_of(number: fmpq) -> int:

@@ -14,6 +14,7 @@ from sympy import And, Expr, Not, Or, S, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from symmarkov.algebra.comparison import compare
 from symmarkov.algebra.conditions import relation
 from symmarkov.algebra.equality import is_zero
 from symmarkov.algebra.evaluation import value_at
@@ -56,7 +57,7 @@ def by_cases(method: Callable[[Assumptions], Result], known: Assumptions) -> lis
         if next(runs) > _MOST_SPLITS:
             names = listed(sorted(map(str, condition.free_symbols)))
             raise LimitExceeded(f"There are too many cases of {names} to go through.")
-        sides = (condition, Not(condition))
+        sides = (condition, where.reduce(Not(condition)))
         cases = [
             Case(And(side, case.condition), case.result)
             for side in sides
@@ -68,12 +69,12 @@ def by_cases(method: Callable[[Assumptions], Result], known: Assumptions) -> lis
 
 
 def _merged(cases: list[Case[Result]], known: Assumptions) -> list[Case[Result]]:
-    """Join the cases that agree. The result for a = b is often that of a < b, written otherwise."""
+    """Join the cases that agree. The result for a = b is often that for a < b in another form."""
     merged: list[Case[Result]] = []
     for case in sorted(cases, key=lambda case: case.condition.has(sp.Eq)):
-        where = known.given(case.condition) if case.condition.has(sp.Eq) else None
+        where = known.given(case.condition)
         for place, other in enumerate(merged):
-            if other.result == case.result or (where and _agree(other.result, case.result, where)):
+            if _agree(other.result, case.result, where):
                 merged[place] = Case(Or(other.condition, case.condition), other.result)
                 break
         else:
@@ -86,7 +87,10 @@ def _merged(cases: list[Case[Result]], known: Assumptions) -> list[Case[Result]]
 def _agree(a: Any, b: Any, where: Assumptions) -> bool:
     """Whether two results, which are made of formulas, are proved equal."""
     if isinstance(a, Expr) and isinstance(b, Expr):
-        return a == b or where.sign(a - b) == 0
+        comparison = compare(a, b, where)
+        if comparison.outcome == "undecided":
+            return where.sign(a - b) == 0
+        return comparison.outcome == "proved" and not comparison.exceptions
     if is_dataclass(a) and is_dataclass(b):
         names = (field.name for field in fields(a) if field.compare)
         return all(_agree(getattr(a, name), getattr(b, name), where) for name in names)
@@ -104,8 +108,6 @@ def holds(condition: Boolean, known: Assumptions) -> bool:
         return bool(reduced)
     if isinstance(condition, Relational) and is_zero(claim_of(condition).expr, known):
         return 0 in claim_of(condition).signs
-    if Not(reduced) in known.facts:
-        return False
     if not reduced.free_symbols:
         raise LimitExceeded(f"Whether {quoted(reduced)} could not be decided.")
     raise Open(reduced)

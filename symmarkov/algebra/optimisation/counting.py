@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import count
 
 import sympy as sp
 from sympy import Expr, Integer, S, Set, Symbol
@@ -12,35 +11,43 @@ from symmarkov.algebra.evaluation import value_at
 from symmarkov.algebra.field import Field
 from symmarkov.algebra.inequalities.lemmas import needs_lemmas
 from symmarkov.algebra.inequalities.systems import NONNEGATIVE, NONPOSITIVE, POSITIVE
+from symmarkov.algebra.normal_forms import normal_form
 from symmarkov.algebra.optimisation.cases import put
 from symmarkov.algebra.optimisation.ends import limit_at
-from symmarkov.algebra.optimisation.problem import Optimum, Problem, Shortlist, best_of
+from symmarkov.algebra.optimisation.problem import Optimum, Problem, Shortlist, best_of, bounds_in
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 
 Solver = Callable[[Problem, Assumptions], Optimum | None]
 
+_FEW = 24
 _MOST_VALUES = 1000
 # Allowed values, after which an endless range is given up.
-_PATIENCE = 96
+_PATIENCE = 130
 
 
-def whole_values(n: Symbol, region: Assumptions) -> Iterator[tuple[Integer, Assumptions | None]]:
-    """The values of n from its least. Now and then, with the region that lies beyond the value."""
+def whole_values(n: Symbol, region: Assumptions) -> Iterator[Integer]:
+    """The values of n from its least, as far as its simple bounds allow."""
     values = _own_values(n, region)
     if values.is_empty:
         return
     if values.inf.is_infinite:
         raise LimitExceeded(f"{n} has no least value to count from.")
-    for tried in count(1):
-        value = values.inf + tried - 1
-        # Proofs cost more than values do, so they are tried ever more seldom.
-        is_due = tried <= 4 or tried % (1 << (tried.bit_length() - 2)) == 0
-        yield value, region.given(relation(n, POSITIVE, value)) if is_due else None
-        if value >= values.sup:
+    for tried in range(_MOST_VALUES):
+        if values.inf + tried > values.sup:
             return
-        if tried >= _MOST_VALUES:
-            raise _not_ruled_out(n, value)
+        yield values.inf + tried
+    raise _not_ruled_out(n, values.inf + _MOST_VALUES - 1)
+
+
+def has_few_values(n: Symbol, region: Assumptions) -> bool:
+    values = _own_values(n, region)
+    return bool(values.is_empty or values.sup - values.inf < _FEW)
+
+
+def is_due(count: int) -> bool:
+    """Proofs cost far more than values do, so they are tried only at each power of 2."""
+    return count > 0 and count & (count - 1) == 0
 
 
 def _not_ruled_out(n: Symbol, last: Integer) -> LimitExceeded:
@@ -54,10 +61,10 @@ def _own_values(n: Symbol, region: Assumptions) -> Set:
     return region.keeping(lambda fact: not needs_lemmas(fact)).interval(n)
 
 
-def with_decay(tail: Assumptions, expr: Expr, n: Symbol, last: Integer) -> Assumptions:
-    """Add how small the powers b^n in `expr` have become once n is past `last`."""
-    facts = []
-    for power in Field([expr]).generators:
+def beyond(last: Integer, n: Symbol, region: Assumptions, expr: Expr) -> Assumptions:
+    """The region past `last`, with how small the powers b^n in it and in `expr` have become."""
+    tail, facts = region.given(relation(n, POSITIVE, last)), []
+    for power in Field([expr, *bounds_in(region.facts)]).generators:
         base, exponent = power.as_base_exp()
         slope = exponent.diff(n)
         if power.free_symbols != {n} or base.has(n) or not slope.is_number or slope == 0:
@@ -73,16 +80,26 @@ def with_decay(tail: Assumptions, expr: Expr, n: Symbol, last: Integer) -> Assum
     return tail.given(*facts)
 
 
-def optimum_by_counting(problem: Problem, known: Assumptions, solve: Solver) -> Optimum | None:
-    """Count through the first variable, and `solve` for any others at each of its values."""
-    n = problem.variables[0]
-    leader, rows, rest = None, [], None
-    for value, tail in whole_values(n, problem.region):
+def optimum_by_counting(
+    problem: Problem, n: Symbol, known: Assumptions, solve: Solver
+) -> Optimum | None:
+    """Count through n, and `solve` for any other variables at each of its values."""
+    problem = replace(problem, variables=(n, *(x for x in problem.variables if x != n)))
+    is_short = has_few_values(n, problem.region)
+    leader, rows, rest, stale = None, [], None, 0
+    for tried, value in enumerate(whole_values(n, problem.region), 1):
+        stale += 1
         if found := _at(problem, value, known, solve):
             rows.append((found.point, found.best))
             leader = best_of([leader, found], problem.sense, known)
-        if tail is not None and (final := _settled(problem, leader, value, tail, known)):
-            leader, rest = final[0], relation(n, POSITIVE, value)
+            stale = 0 if leader is found else stale
+        if is_short:
+            continue
+        if is_due(stale) and _is_beaten(problem, leader, value, known):
+            rest = relation(n, POSITIVE, value)
+            break
+        if found and is_due(tried) and (limit := _approached(problem, value, known)):
+            leader = best_of([leader, limit], problem.sense, known)
             break
         if len(rows) == _PATIENCE and _own_values(n, problem.region).sup.is_infinite:
             raise _not_ruled_out(n, value)
@@ -97,37 +114,49 @@ def _at(problem: Problem, value: Integer, known: Assumptions, solve: Solver) -> 
         return None
     if (objective := value_at(problem.objective, {n: value})) is None:
         return None
-    region = problem.region.keeping(lambda _: False).given(*facts)
+    region = problem.region.bare.given(*facts)
     found = solve(Problem(objective, tuple(others), region, problem.sense), known)
     return found and replace(found, point={n: value, **found.point})
 
 
-def _settled(
-    problem: Problem, leader: Optimum | None, last: Integer, tail: Assumptions, known: Assumptions
-) -> list[Optimum | None]:
-    """The optimum in a list, if the tail is proved either to be no better or to tend to it."""
+def _is_beaten(problem: Problem, leader: Optimum | None, last: Integer, known: Assumptions) -> bool:
+    """Whether it is proved that no allowed value past `last` is better than the leader."""
     n, objective, sense = problem.variables[0], problem.objective, problem.sense
-    tail = tail.given(*known.facts)
-    if leader is None:
-        return [None] if tail.possible() is False else []
-    bounded = with_decay(tail, objective, n, last)
-    if leader.best is sense * sp.oo or sense not in bounded.signs(
-        objective - leader.best, frozenset({sense})
-    ):
-        return [leader]
-    limit = _limit(problem, last, known)
-    if limit is not None and bounded.sign(limit - objective) == sense:
-        return [best_of([leader, Optimum(limit, {n: sp.oo}, reached=False)], sense, known)]
-    return []
+    region = problem.region.given(*known.facts)
+    if leader is not None:
+        simple = beyond(last, n, region.keeping(lambda fact: not needs_lemmas(fact)), objective)
+        if leader.best is sense * sp.oo or not simple.signs(
+            objective - leader.best, frozenset({sense})
+        ):
+            return True
+        if _worsens(problem, leader, last, simple):
+            return True
+    return any(map(needs_lemmas, region.facts)) and beyond(last, n, region, S.Zero).contradictory()
 
 
-def _limit(problem: Problem, last: Integer, known: Assumptions) -> Expr | None:
-    """The limit of the objective, if it is known and every later value is allowed."""
-    n = problem.variables[0]
-    later = known.given(relation(n, POSITIVE, last))
-    if len(problem.variables) > 1 or not all(map(later.decide, problem.region.facts)):
+def _worsens(problem: Problem, leader: Optimum, last: Integer, tail: Assumptions) -> bool:
+    """Whether the value at `last` is no better than the leader, and each step on is no gain."""
+    n, objective, better = problem.variables[0], problem.objective, frozenset({problem.sense})
+    start = value_at(objective, {n: last})
+    if start is None or not objective.has(sp.factorial, sp.binomial) or objective.has(sp.Sum):
+        return False
+    step = normal_form(objective - objective.xreplace({n: n - 1}), tail)
+    return not tail.signs(start - leader.best, better) and not tail.signs(step, better)
+
+
+def _approached(problem: Problem, last: Integer, known: Assumptions) -> Optimum | None:
+    """The limit far out, if each value past `last` is allowed, and is proved to fall short."""
+    n, objective = problem.variables[0], problem.objective
+    if len(problem.variables) > 1:
         return None
     try:
-        return limit_at(problem.objective, n, S.Infinity, -1, known)
+        limit = limit_at(objective, n, S.Infinity, -1, known)
     except LimitExceeded:
         return None
+    tail = beyond(last, n, known, objective)
+    if (
+        all(map(tail.decide, problem.region.facts))
+        and tail.sign(limit - objective) == problem.sense
+    ):
+        return Optimum(limit, {n: sp.oo}, reached=False)
+    return None

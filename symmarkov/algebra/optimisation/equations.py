@@ -8,11 +8,11 @@ from sympy import Expr, S, Symbol
 
 from symmarkov.algebra.equality import is_zero
 from symmarkov.algebra.inequalities.claims import claim_of
-from symmarkov.algebra.inequalities.systems import ZERO
+from symmarkov.algebra.inequalities.systems import ZERO, sharing
 from symmarkov.algebra.optimisation.cases import Case, all_hold, by_cases, is_zero_in, value_in
-from symmarkov.algebra.optimisation.counting import whole_values, with_decay
+from symmarkov.algebra.optimisation.counting import beyond, is_due, whole_values
 from symmarkov.algebra.optimisation.growth import fraction
-from symmarkov.algebra.optimisation.optimum import pieces, separated
+from symmarkov.algebra.optimisation.optimum import WORK, pieces, separated
 from symmarkov.algebra.optimisation.problem import limits_on
 from symmarkov.algebra.optimisation.zeros import zeros
 from symmarkov.algebra.signs import Assumptions
@@ -37,7 +37,8 @@ def solutions(expr: Expr, x: Symbol, region: Assumptions) -> list[Case[Solutions
     (sqrt(2),)
     """
     known, inside = separated(region, [x])
-    return by_cases(lambda case: _solve(expr, x, inside, case), known)
+    with sharing(WORK):
+        return by_cases(lambda case: _solve(expr, x, inside, case), known)
 
 
 def _solve(expr: Expr, x: Symbol, region: Assumptions, known: Assumptions) -> Solutions:
@@ -56,7 +57,7 @@ def _solve_piece(expr: Expr, x: Symbol, region: Assumptions, known: Assumptions)
         return Solutions()
     pins = [claim_of(fact).expr for fact in inside.facts if isinstance(fact, sp.Eq)]
     if not pins and _vanishes(expr, x, known):
-        return Solutions(endless=inside.given(*known.facts).possible() is not False)
+        return Solutions(endless=not inside.given(*known.facts).contradictory())
     real = sp.Dummy(x.name, real=True) if x.is_integer else x
     where = known if pins else inside.given(*known.facts)
     try:
@@ -93,10 +94,11 @@ def _solves(expr: Expr, x: Symbol, value: Expr, known: Assumptions, *, is_root: 
 
 def _counted(expr: Expr, n: Symbol, region: Assumptions, known: Assumptions) -> list[Expr]:
     found = []
-    for value, tail in whole_values(n, region):
+    inside = region.given(*known.facts)
+    for tried, value in enumerate(whole_values(n, region), 1):
         if all_hold(region.facts, {n: value}, known):
             found += [value] if _solves(expr, n, value, known, is_root=False) else []
-        if tail and not with_decay(tail.given(*known.facts), expr, n, value).signs(expr, ZERO):
+        if is_due(tried) and not beyond(value, n, inside, expr).signs(expr, ZERO):
             break
     return found
 

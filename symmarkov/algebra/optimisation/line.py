@@ -28,6 +28,7 @@ from symmarkov.algebra.optimisation.problem import (
     Stretch,
     Survey,
     best_of,
+    bounds_in,
     limits_on,
     neat,
 )
@@ -35,13 +36,14 @@ from symmarkov.algebra.optimisation.zeros import zeros
 from symmarkov.algebra.roots import between, quick_factors
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.tidy import tidy
-from symmarkov.errors import LimitExceeded, quoted
+from symmarkov.errors import LimitExceeded
 
 
 def optimum_on_line(problem: Problem, known: Assumptions) -> Optimum | None:
     """The optimum in the problem's one variable; None if it has no allowed value."""
     line = _Line(problem, known)
-    candidates = list(line.whole_candidates() if line.x.is_integer else line.real_candidates())
+    found = line.whole_candidates() if line.x.is_integer else line.real_candidates()
+    candidates = list({(c.point[line.x], c.best): c for c in found}.values())
     optimum = best_of(candidates, problem.sense, known)
     if optimum is None:
         return None
@@ -56,10 +58,11 @@ class _Line:
     def __init__(self, problem: Problem, known: Assumptions) -> None:
         (self.x,) = problem.variables
         self._problem, self._known = problem, known
+        self._inside = problem.region.given(*known.facts)
         self._limits = limits_on([self.x], problem.region)
-        self.slope = tidy(problem.objective.diff(self.x), problem.region)
-        if self.slope.has(sp.Derivative, sp.Subs) or _has_steps(problem.objective, self.x):
-            raise LimitExceeded(f"{quoted(problem.objective)} has no derivative in {self.x}.")
+        if _has_steps(problem.objective, self.x, self._inside):
+            raise LimitExceeded(f"The formula has no derivative in {self.x}.")
+        self.slope = tidy(problem.objective.diff(self.x), known)
         self._cuts = self._find_cuts()
         ends = pairwise([-sp.oo, *self._cuts, sp.oo])
         self.stretches = tuple(filter(None, (self._stretch(low, high) for low, high in ends)))
@@ -73,17 +76,17 @@ class _Line:
         for low, high, direction in self.stretches:
             end, side = (high, -1) if direction == sense else (low, 1)
             if direction == 0:
-                yield from self._level(_inside(low, high))
+                yield from self._level(_midway(low, high))
             elif not values.get(end):
                 yield self._towards(end, side)
 
     def whole_candidates(self) -> Iterator[Optimum]:
         """The whole numbers at and beside each cut, and the limits far out."""
-        if not all(cut.is_number or cut.is_integer for cut in self._cuts):
-            raise LimitExceeded(f"The best whole value of {self.x} has no closed form.")
-        near = (n for cut in self._cuts for n in (sp.ceiling(cut) - 1, cut, sp.floor(cut) + 1))
-        wholes = dict.fromkeys(n for n in near if n.is_integer) or [S.Zero]
-        yield from filter(None, map(self._at, wholes))
+        for cut in self._cuts or [S.Zero]:
+            below = sp.floor(cut)
+            nearest = self._at(below)
+            last = self._at(below - 1) if nearest is None or below == cut else None
+            yield from filter(None, (last, nearest, self._at(below + 1)))
         for low, high, direction in self.stretches:
             end, side = (high, -1) if direction == self._problem.sense else (low, 1)
             if direction and end.is_infinite:
@@ -91,13 +94,8 @@ class _Line:
 
     def _find_cuts(self) -> list[Expr]:
         x, known = self.x, self._known
-        bounds = [
-            claim_of(bound).expr
-            for limit in self._limits
-            for bound in sp.ordered(limit.atoms(Relational))
-            if not bound.has(sp.oo, -sp.oo)
-        ]
-        inside = self._problem.region.given(*known.facts)
+        bounds = bounds_in(self._limits)
+        inside = self._inside
         turns = [*fraction(self.slope), fraction(self._problem.objective)[1]]
         sought = [(p, known) for b in bounds for p in fraction(b)] + [(p, inside) for p in turns]
         # A whole variable is cut as a real one, so what holds only at whole numbers is no help.
@@ -116,7 +114,7 @@ class _Line:
         return not any(self._known.decide(put(c, {self.x: cut})) is False for c in closed)
 
     def _stretch(self, low: Expr, high: Expr) -> Stretch | None:
-        point = {self.x: _inside(low, high)}
+        point = {self.x: _midway(low, high)}
         if not all_hold(self._limits, point, self._known):
             return None
         if low.is_number and high.is_number:
@@ -125,7 +123,12 @@ class _Line:
         # The middle of two formulas is a worse place to prove a sign than the simpler of them.
         end, side = min((low, 1), (high, -1), key=lambda pair: sp.count_ops(pair[0]))
         constant, factors = quick_factors(self.slope)
-        signs = (sign_beside(f, self.x, end, side, self._known) for f, k in factors if k % 2)
+        signs = (
+            (not self.x.is_integer and self._inside.sign(factor))
+            or sign_beside(factor, self.x, end, side, self._known)
+            for factor, power in factors
+            if power % 2
+        )
         return Stretch(low, high, prod(signs, start=sign_in(constant, self._known)))
 
     def _at(self, value: Expr) -> Optimum | None:
@@ -144,7 +147,7 @@ class _Line:
         return Optimum(neat(limit, self._known), {self.x: end}, reached=False)
 
 
-def _inside(low: Expr, high: Expr) -> Expr:
+def _midway(low: Expr, high: Expr) -> Expr:
     if low.is_number and high.is_number:
         return between(low, high)
     return high - 1 if low.is_infinite else low + 1 if high.is_infinite else (low + high) / 2
@@ -156,8 +159,8 @@ def _closed(limit: Relational) -> Boolean:
     return relation(expr, signs | ZERO) if signs != NONZERO and expr.is_polynomial() else S.true
 
 
-def _has_steps(expr: Expr, x: Symbol) -> bool:
+def _has_steps(expr: Expr, x: Symbol, known: Assumptions) -> bool:
     """Whether x is in a place that only whole numbers fit, or in a function that jumps."""
     parts = expr.atoms(sp.Sum, sp.Product, sp.floor, sp.ceiling, sp.KroneckerDelta, sp.factorial)
-    powers = (p for p in expr.atoms(sp.Pow) if p.exp.has(x) and p.base.is_positive is False)
-    return any(part.has_free(x) for part in parts) or any(True for _ in powers)
+    bases = (power.base for power in expr.atoms(sp.Pow) if power.exp.has_free(x))
+    return any(part.has_free(x) for part in parts) or any(known.sign(b) != 1 for b in bases)

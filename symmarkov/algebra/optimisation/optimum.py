@@ -8,14 +8,18 @@ from sympy import Expr, S, Symbol
 
 from symmarkov.algebra.conditions import relation
 from symmarkov.algebra.evaluation import value_at
-from symmarkov.algebra.inequalities.systems import NONNEGATIVE, POSITIVE
+from symmarkov.algebra.inequalities.systems import NONNEGATIVE, POSITIVE, ZERO, sharing
 from symmarkov.algebra.optimisation.cases import Case, all_hold, by_cases
-from symmarkov.algebra.optimisation.counting import optimum_by_counting
+from symmarkov.algebra.optimisation.counting import has_few_values, optimum_by_counting
 from symmarkov.algebra.optimisation.line import optimum_on_line
 from symmarkov.algebra.optimisation.plane import is_plane, optimum_on_plane
-from symmarkov.algebra.optimisation.problem import Optimum, Problem, best_of, neat
+from symmarkov.algebra.optimisation.problem import Optimum, Problem, best_of, bounds_in, neat
+from symmarkov.algebra.roots import quick_factors
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.errors import LimitExceeded
+
+# Allowed for all the proofs of one question together.
+WORK = 3_000_000
 
 
 def optimise(
@@ -30,7 +34,8 @@ def optimise(
     """
     known, inside = separated(region, variables)
     problem = Problem(objective, tuple(variables), inside, sense)
-    return by_cases(lambda case: _solve(problem, case), known)
+    with sharing(WORK):
+        return by_cases(lambda case: _solve(problem, case), known)
 
 
 def separated(region: Assumptions, variables: Sequence[Symbol]) -> tuple[Assumptions, Assumptions]:
@@ -77,13 +82,14 @@ def _solve_piece(problem: Problem, known: Assumptions) -> Optimum | None:
     if problem.objective.is_infinite:
         allowed = _solve_piece(replace(problem, objective=S.Zero), known)
         return allowed and Optimum(problem.objective, allowed.point, tied=True)
-    wholes = [n for n in problem.variables if n.is_integer]
+    counts = [n for n in problem.variables if n.is_integer]
+    if counts and has_few_values(counts[0], inside):
+        return optimum_by_counting(problem, counts[0], known, _solve)
     try:
         return _one_at_a_time(problem, known)
     except LimitExceeded:
-        if wholes:
-            order = (wholes[0], *(x for x in problem.variables if x != wholes[0]))
-            return optimum_by_counting(replace(problem, variables=order), known, _solve)
+        if counts:
+            return optimum_by_counting(problem, counts[0], known, _solve)
         if is_plane(problem):
             return optimum_on_plane(problem)
         raise
@@ -105,6 +111,8 @@ def _one_at_a_time(problem: Problem, known: Assumptions) -> Optimum | None:
 
 
 def _nested(problem: Problem, inner: Symbol, known: Assumptions) -> Optimum | None:
+    if is_plane(problem) and _is_entangled(problem, inner):
+        raise LimitExceeded("The two variables are better taken together.")
     others = tuple(x for x in problem.variables if x != inner)
     outside, inside = separated(problem.region, [inner])
     first = replace(problem, variables=(inner,), region=inside)
@@ -112,19 +120,26 @@ def _nested(problem: Problem, inner: Symbol, known: Assumptions) -> Optimum | No
     for case in by_cases(lambda c: optimum_on_line(first, c), known.given(*outside.facts)):
         if case.result is None:
             continue
-        if is_plane(problem) and not case.result.best.is_rational_function(*others):
-            raise LimitExceeded("The two variables are better taken together.")
         second = Problem(case.result.best, others, outside.given(case.condition), problem.sense)
         if outer := _solve(second, known):
             found.append(_composed(case.result, outer, problem.variables, known))
     return best_of(found, problem.sense, known)
 
 
+def _is_entangled(problem: Problem, inner: Symbol) -> bool:
+    """Whether the best value of `inner` would be a root of a formula in the other variable."""
+    exprs = [problem.objective.diff(inner), *bounds_in(problem.region.facts)]
+    factors = (factor for expr in exprs for factor, _ in quick_factors(expr)[1])
+    curved = (f for f in factors if len(f.free_symbols) > 1 and sp.degree(f, inner) > 1)
+    return any(problem.region.bare.signs(factor, ZERO) for factor in curved)
+
+
 def _composed(
     inner: Optimum, outer: Optimum, variables: Sequence[Symbol], known: Assumptions
 ) -> Optimum:
-    finite = {x: value for x, value in outer.point.items() if not value.is_infinite}
-    point = dict(outer.point)
+    # Where any value of a variable will do, the way to an unreached bound need not name one.
+    point = dict(outer.point) if inner.reached or not outer.tied else {}
+    finite = {x: value for x, value in point.items() if not value.is_infinite}
     for x, formula in inner.point.items():
         value = value_at(formula, finite)
         point[x] = formula if value is None else neat(value, known)

@@ -29,21 +29,19 @@ from symmarkov.algebra.inequalities.systems import (
     Undecided,
     coefficients_in,
 )
-from symmarkov.algebra.optimisation.problem import Optimum, Problem, Shortlist, limits_on
+from symmarkov.algebra.optimisation.problem import Optimum, Problem, Shortlist, bounds_in, limits_on
 from symmarkov.algebra.roots import as_root, real_roots, simplest_form, written_root
 from symmarkov.algebra.to_sympy import expanded, rational
 from symmarkov.errors import LimitExceeded
 
 Point = dict[Symbol, Expr]
 
-_WORK = 1_000_000
+_WORK = 5_000_000
 
 
 def is_plane(problem: Problem) -> bool:
     """Whether the problem is one for this method."""
-    bounds = (
-        side for fact in problem.region.facts for r in fact.atoms(Relational) for side in r.args
-    )
+    bounds = bounds_in(problem.region.facts)
     generators = set(Field([problem.objective, *problem.variables, *bounds]).generators)
     real = not any(x.is_integer for x in problem.variables)
     return real and len(problem.variables) == 2 and generators == set(problem.variables)
@@ -51,7 +49,7 @@ def is_plane(problem: Problem) -> bool:
 
 def optimum_on_plane(problem: Problem) -> Optimum | None:
     """The optimum; None if the region is empty. One that is not reached has no `point`."""
-    if problem.region.possible() is False:
+    if problem.region.contradictory():
         return None
     try:
         plane = _Plane(problem)
@@ -89,7 +87,7 @@ class _Plane:
         z = self._top.context().gen(self._z)
         edges = (part for claim in self._claims for part in self._fraction(claim.expr))
         polynomials = irreducible([self._top - z * self._bottom, self._bottom, *edges])
-        bare = self._problem.region.keeping(lambda _: False)
+        bare = self._problem.region.bare
         domains, budget = System(tuple(map(bare.signs, self._field.generators)), ()), Budget(_WORK)
         for variable in (self._y, self._x):
             polynomials = projection(domains, polynomials, variable, budget)
@@ -150,7 +148,7 @@ class _Plane:
         own = self._problem.region.keeping(lambda fact: fact.free_symbols == {x})
         for root in isolate([univariate(shadow, self._x)]):
             first = written_root(root)
-            if own.given(relation(x, ZERO, first)).possible() is False:
+            if own.given(relation(x, ZERO, first)).contradictory():
                 continue
             coefficients = _gcd_at(*(self._in_y(p) for p in (a, b)), root.polynomial)
             in_y = sp.Add(*(_value(c, first) * y**k for k, c in enumerate(coefficients)))
@@ -163,7 +161,7 @@ class _Plane:
         terms = {powers: c.p for powers, c in curve.terms()}
         expr = expanded(self._field.context.from_dict(terms), self._field.generators)
         on_curve = self._problem.region.given(relation(expr, ZERO))
-        self.has_ridge |= on_curve.possible() is not False
+        self.has_ridge |= not on_curve.contradictory()
         return on_curve.points(self._problem.variables, 3)
 
 

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import sympy as sp
 from sympy import Expr, Symbol
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.conditions import relation
+from symmarkov.algebra.inequalities.claims import claim_of
 from symmarkov.algebra.inequalities.systems import ANY, NONNEGATIVE
 from symmarkov.algebra.optimisation.cases import holds, order_in
 from symmarkov.algebra.roots import simplest_form
@@ -88,9 +90,15 @@ def _same(a: Optimum, b: Optimum, known: Assumptions) -> bool:
 
 def limits_on(variables: Iterable[Symbol], region: Assumptions) -> list[Boolean]:
     """The facts of the region, with the variables' own ranges spelt out."""
-    bare = region.keeping(lambda _: False)
+    bare = region.bare
     ranges = [relation(x, signs) for x in variables if (signs := bare.signs(x)) != ANY]
     return [*ranges, *region.facts]
+
+
+def bounds_in(conditions: Iterable[Boolean]) -> list[Expr]:
+    """The expressions whose signs settle the conditions."""
+    relations = (r for condition in conditions for r in sp.ordered(condition.atoms(Relational)))
+    return [claim_of(r).expr for r in relations if not {sp.oo, -sp.oo} & set(r.args)]
 
 
 def neat(value: Expr, known: Assumptions) -> Expr:

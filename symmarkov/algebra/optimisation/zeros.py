@@ -5,11 +5,14 @@ whatever becomes one of these in an exponential, a logarithm or a root of the sy
 """
 
 from collections.abc import Iterator
+from decimal import Decimal
+from itertools import pairwise
 
 import sympy as sp
 from sympy import Expr, Poly, S, Symbol
 
 from symmarkov.algebra.conditions import relation
+from symmarkov.algebra.enclosures import bounds
 from symmarkov.algebra.field import Field
 from symmarkov.algebra.inequalities.systems import NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from symmarkov.algebra.normal_forms import normal_form
@@ -56,7 +59,31 @@ def _factor_zeros(factor: Expr, x: Symbol, known: Assumptions) -> list[Expr]:
 
 
 def _no_closed_form(factor: Expr, x: Symbol) -> LimitExceeded:
-    return LimitExceeded(f"{quoted(f'{factor} = 0')} has no known solution in closed form for {x}.")
+    text = f"{factor} = 0"
+    subject = quoted(text) if len(text) <= 60 else "The equation that this leads to"
+    bracket = _first_bracket(factor, x)
+    where = " It has a root between {:f} and {:f}." if bracket else ""
+    return LimitExceeded(
+        f"{subject} has no known solution in closed form for {x}.{where.format(*bracket)}"
+    )
+
+
+def _first_bracket(expr: Expr, x: Symbol) -> tuple[Decimal, ...]:
+    """Two decimals between which the sign is proved to change, for a message."""
+
+    def sign(point: Decimal) -> int:
+        ends = bounds(expr, 1, {x: sp.Rational(*point.as_integer_ratio())})
+        return int(sp.sign(ends[0] + ends[1])) if ends and ends[0] * ends[1] > 0 else 0
+
+    def crossing(points: list[Decimal]) -> tuple[Decimal, ...]:
+        pairs = pairwise((point, sign(point)) for point in points)
+        return next(((a, b) for (a, s), (b, t) in pairs if s * t < 0), ())
+
+    found = crossing([Decimal(d).scaleb(e) for e in range(-6, 7) for d in range(1, 10)])
+    for _ in range(4):
+        if found:
+            found = crossing([found[0] + (found[1] - found[0]) * i / 10 for i in range(11)])
+    return found
 
 
 def _polynomial_zeros(factor: Expr, x: Symbol, known: Assumptions) -> list[Expr]:
@@ -95,9 +122,8 @@ def _nth_roots(value: Expr, n: int, known: Assumptions) -> list[Expr]:
     if sign == 0 or (sign < 0 and n % 2 == 0):
         return [] if sign else [S.Zero]
     left = [factor ** (power % n) for factor, power in factors]
-    number, inside = sp.Mul(sign * constant, *left).as_independent(
-        *value.free_symbols, as_Add=False
-    )
+    number = sp.Mul(sign * constant, *(factor for factor in left if factor.is_number))
+    inside = sp.Mul(*(factor for factor in left if not factor.is_number))
     if known.sign(number) == -1:
         number, inside = -number, -inside
     root = sign * outside * (square_root(number) if n == 2 else sp.root(number, n))
@@ -146,7 +172,7 @@ def _inverted_zeros(factor: Expr, x: Symbol, known: Assumptions) -> list[Expr] |
     (function,) = inner
     base, exponent = function.as_base_exp()
     if not isinstance(function, sp.log) and (
-        exponent == 1 or (base.has(x) and exponent.has(x)) or known.sign(base) == -1
+        exponent == 1 or (exponent.has(x) and (base.has(x) or known.sign(base) != 1))
     ):
         return None
     u = sp.Dummy(real=True)

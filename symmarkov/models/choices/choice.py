@@ -97,7 +97,7 @@ class Choice:
         assumed = separated(self.assumed, self.variables)[0]
         needed = assumed.reduce(And(*others, condition))
         if needed is S.false:
-            raise NoAnswer("The conditions on the other symbols cannot all hold.")
+            raise NoAnswer("The conditions cannot all hold.")
         remarks.require(needed)
         return assumed.given(needed)
 

@@ -19,8 +19,16 @@ if TYPE_CHECKING:
 
 # Each spelling comes before any shorter one that is part of it.
 _OPERATORS = {
-    "<=": "<=", "≤": "<=", ">=": ">=", "≥": ">=", "!=": "!=", "≠": "!=",
-    "==": "==", "=": "==", "<": "<", ">": ">",
+    "<=": "<=",
+    "≤": "<=",
+    ">=": ">=",
+    "≥": ">=",
+    "!=": "!=",
+    "≠": "!=",
+    "==": "==",
+    "=": "==",
+    "<": "<",
+    ">": ">",
 }
 
 
@@ -44,10 +52,11 @@ def read_choice(
     variables = tuple(_variable(model, name, same) for name in names)
 
     def renamed(expr: Basic) -> Basic:
-        return expr.xreplace({s: same.get(name_of(s), s) for s in expr.free_symbols})
+        symbols = ((symbol, same.get(name_of(symbol), symbol)) for symbol in expr.free_symbols)
+        return expr.xreplace({old: new for old, new in symbols if old != new})
 
     assumed = model._assumptions
-    assumed = assumed.keeping(lambda _: False).given(*map(renamed, assumed.facts))
+    assumed = assumed.bare.given(*map(renamed, assumed.facts))
     return Choice(
         model,
         tuple(map(renamed, sides)),
