@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import count
 from typing import NamedTuple
 
 from sympy import Add, Basic, Dummy, Expr, Piecewise, Pow, Product, S, Sum, Symbol, exp
@@ -21,7 +20,7 @@ from symmarkov.algebra.series.terms import (
     terms_of,
 )
 from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import Signs, tidy
+from symmarkov.algebra.tidy import factors, tidy
 
 # Beyond this many terms no layout is readable, so none is searched for.
 _MOST_TERMS = 6
@@ -41,16 +40,16 @@ def written(formula: Expr, assumptions: Assumptions | None = None) -> Expr:
         return tidy(formula, assumptions)
     if not is_defined(formula) or formula in (S.Infinity, S.NegativeInfinity):
         return formula
-    return _in_ratio(_laid_out, [formula], assumptions)
+    return _in_ratio(_laid_out, [formula], assumptions or _NOTHING)
 
 
 def written_with(name: Expr, top: Expr, bottom: Expr, assumptions: Assumptions) -> Expr | None:
     """top/bottom, with `name` for 1/bottom; None if that does not rid it of every `Sum`."""
 
-    def write(above: Expr, below: Expr, signs: Signs) -> Expr:
-        options = _divisions(terms_of(above), terms_of(below))
+    def write(above: Expr, below: Expr, known: "_Known") -> Expr:
+        options = _divisions(terms_of(above), terms_of(below), known)
         closed = (whole + formula_of(rest) * name for whole, rest in options)
-        return shortest([_laid_out(form, signs) for form in closed if not form.has(Sum)] or [S.NaN])
+        return shortest([_laid_out(form, known) for form in closed if not form.has(Sum)] or [S.NaN])
 
     form = _in_ratio(write, [top, bottom], assumptions)
     return None if form is S.NaN else form
@@ -101,48 +100,32 @@ def ratios_in(formula: Expr) -> list[Ratio]:
     return sorted(found, key=lambda ratio: (ratio.multiple != 1, str(ratio)))
 
 
-def with_letters(formula: Basic, taken: Iterable[str]) -> Basic:
-    """With k, j, i, ... for the variables of sums and products, outermost first."""
-    taken = {*taken, *(symbol.name for symbol in formula.atoms(Symbol) if not symbol.is_Dummy)}
-    taken |= {symbol.name for symbol in formula.free_symbols}
-    names = (name for i in count() for name in ([*"kjimlr"] if i == 0 else [f"k_{i}"]))
-    letters = (Symbol(name, integer=True) for name in names if name not in taken)
-    known: list[Symbol] = []
-
-    def renamed(part: Basic, depth: int) -> Basic:
-        if not part.has(Sum, Product):
-            return part
-        if not isinstance(part, Sum | Product):
-            return part.func(*(renamed(argument, depth) for argument in part.args))
-        known.extend(next(letters) for _ in range(depth + len(part.limits) - len(known)))
-        new = {
-            old: known[depth + i] for i, old in enumerate(reversed(part.variables)) if old.is_Dummy
-        }
-        return part.func(renamed(part.function, depth + len(part.limits)), *part.limits).xreplace(
-            new
-        )
-
-    return renamed(formula, 0)
-
-
 @dataclass(frozen=True)
-class _SignsInRatio:
+class _Known:
+    """The assumptions, for formulas in which `_RATIO` may stand for `ratio`."""
+
     assumptions: Assumptions
-    ratio: Expr
+    ratio: Expr = _RATIO
 
     def sign(self, expression: Expr) -> int | None:
         return self.assumptions.sign(expression.xreplace({_RATIO: self.ratio}))
 
+    def may_divide(self, terms: Terms, divisor: Expr) -> bool:
+        """Whether dividing the terms by it brings no 0/0 for values that they allow."""
+        quotients = (tidy(coefficient / divisor) for coefficient in terms.values())
+        below = {part for q in quotients for part, power in factors(q)[1] if power < 0}
+        new = (part for part, power in factors(divisor)[1] if power > 0 and part in below)
+        return not any(0 in self.assumptions.signs(p.xreplace({_RATIO: self.ratio})) for p in new)
 
-def _in_ratio(write: Callable[..., Expr], formulas: list[Expr], known: Assumptions | None) -> Expr:
+
+def _in_ratio(write: Callable[..., Expr], formulas: list[Expr], assumptions: Assumptions) -> Expr:
     """Where λ/μ is raised to a power, the rest is written in λ/μ too: (1 − λ/μ)(λ/μ)ⁿ."""
-    known = known or _NOTHING
     ratios = ratios_in(Add(*(_powers_in(formula) for formula in formulas)))
     if not ratios:
-        return write(*formulas, known)
+        return write(*formulas, _Known(assumptions))
     ratio = ratios[0]
     named = (ratio.named(formula, _RATIO) for formula in formulas)
-    form = write(*named, _SignsInRatio(known, ratio.value))
+    form = write(*named, _Known(assumptions, ratio.value))
     upside_down = {
         power: (1 / ratio.value) ** -power.exp
         for power in form.atoms(Pow)
@@ -163,12 +146,12 @@ def _powers_in(formula: Expr) -> Expr:
     return Add(*parts)
 
 
-def _laid_out(formula: Expr, signs: Signs) -> Expr:
+def _laid_out(formula: Expr, known: _Known) -> Expr:
     if formula.has(Piecewise):
         return formula
     terms = terms_of(formula)
     if formula.has(Product):
-        terms = terms_of(Add(*(c * with_binomials(m, signs) for m, c in terms.items())))
+        terms = terms_of(Add(*(c * with_binomials(m, known) for m, c in terms.items())))
     by_divisors: dict[Monomial, dict[Monomial, Expr]] = {}
     for monomial, coefficient in terms.items():
         divisors = frozenset(power for power in monomial if is_divisor(*power))
@@ -176,20 +159,20 @@ def _laid_out(formula: Expr, signs: Signs) -> Expr:
     whole = formula_of(by_divisors.pop(ONE, {}))
     if len(by_divisors) == 1:
         ((divisors, top),) = by_divisors.items()
-        return shortest(_with_fraction(whole, top, divisors, signs))
-    fractions = (_fraction(top, divisors, signs) for divisors, top in by_divisors.items())
-    return Add(_sum(terms_of(whole), signs), *fractions)
+        return shortest(_with_fraction(whole, top, divisors, known))
+    fractions = (_fraction(top, divisors, known) for divisors, top in by_divisors.items())
+    return Add(_sum(terms_of(whole), known), *fractions)
 
 
-def _with_fraction(whole: Expr, top: Terms, divisors: Monomial, signs: Signs) -> Iterator[Expr]:
+def _with_fraction(whole: Expr, top: Terms, divisors: Monomial, known: _Known) -> Iterator[Expr]:
     options: Iterable[tuple[Expr, Terms]] = [(S.Zero, top)]
     if [power for _, power in divisors] == [-1]:
-        options = _divisions(top, terms_of(1 / product_of(divisors)))
+        options = _divisions(top, terms_of(1 / product_of(divisors)), known)
     for more, rest in options:
-        yield _sum(terms_of(whole + more), signs) + _fraction(rest, divisors, signs)
+        yield _sum(terms_of(whole + more), known) + _fraction(rest, divisors, known)
 
 
-def _divisions(top: Terms, bottom: Terms) -> list[tuple[Expr, Terms]]:
+def _divisions(top: Terms, bottom: Terms, known: _Known) -> list[tuple[Expr, Terms]]:
     """Ways to write top = whole·bottom + rest, with no more terms than before."""
     options = [(S.Zero, top)]
     if len(top) * len(bottom) > _MOST_TERMS**2:
@@ -201,69 +184,78 @@ def _divisions(top: Terms, bottom: Terms) -> list[tuple[Expr, Terms]]:
         rest = terms_of(formula_of(top) - whole * formula_of(bottom))
         if not rest and not whole.has(Sum):
             return [(whole, rest)]
-        if above == below and (len(rest) < len(top) or product_of(above).has(Sum)):
+        is_simpler = above == below and (len(rest) < len(top) or product_of(above).has(Sum))
+        if is_simpler and known.may_divide({**bottom, below: top[above]}, bottom[below]):
             options.append((whole, rest))
     return options
 
 
-def _fraction(top: Terms, divisors: Monomial, signs: Signs) -> Expr:
+def _fraction(top: Terms, divisors: Monomial, known: _Known) -> Expr:
     above, below = formula_of(top), S.One
     for base, power in divisors:
-        unit, normal = _normalised(terms_of(base), signs)
+        unit, normal = _normalised(terms_of(base), known)
         above, below = above * unit**power, below * normal**-power
-    return _sum(terms_of(above), signs) / below
+    return _sum(terms_of(above), known) / below
 
 
-def _normalised(terms: Terms, signs: Signs) -> tuple[Expr, Expr]:
+def _normalised(terms: Terms, known: _Known) -> tuple[Expr, Expr]:
     """A divisor as unit·normal, such as μ/(μ − λ) times 1 − ρᴷ⁺¹."""
     monomials = _in_order(terms)[:_MOST_TERMS]
-    units = [terms[m] for m in monomials if product_of(m).has(Sum)][:1]
+    units = [(terms[m], ONE) for m in monomials if product_of(m).has(Sum)][:1]
     if not units:
-        units = [terms[m] * product_of(m) for m in monomials]
-        units += [S.One, 1 / terms[monomials[0]].as_numer_denom()[1]]
+        units = [(terms[m], _exponentials(m)) for m in monomials]
+        units.append((1 / terms[monomials[0]].as_numer_denom()[1], ONE))
+    safe = [c * product_of(monomial) for c, monomial in units if known.may_divide(terms, c)]
     formula = formula_of(terms)
-    options = {_in_groups(terms_of(formula / unit), signs): unit for unit in dict.fromkeys(units)}
+    options = {_in_groups(terms_of(formula / u), known): u for u in dict.fromkeys(safe or [S.One])}
     best = shortest(options)
     return options[best], best
+
+
+def _exponentials(monomial: Monomial) -> Monomial:
+    """The part that is never 0, as 1/m! may be."""
+    return frozenset((base, exponent) for base, exponent in monomial if is_plain(base))
 
 
 def _in_order(terms: Terms) -> list[Monomial]:
     return sorted(terms, key=lambda m: (size(product_of(m)), product_of(m).sort_key()))
 
 
-def _flat(terms: Terms, signs: Signs) -> Expr:
-    return Add(*(written_term(c, monomial, signs) for monomial, c in terms.items()))
+def _flat(terms: Terms, known: _Known) -> Expr:
+    return Add(*(written_term(c, monomial, known) for monomial, c in terms.items()))
 
 
-def _in_groups(terms: Terms, signs: Signs) -> Expr:
+def _in_groups(terms: Terms, known: _Known) -> Expr:
     """The constant and each `Sum` by itself, and the other terms together."""
     apart = {m: c for m, c in terms.items() if not m or product_of(m).has(Sum)}
     rest = {m: c for m, c in terms.items() if m not in apart}
-    return _flat(apart, signs) + _sum(rest, signs)
+    return _flat(apart, known) + _sum(rest, known)
 
 
-def _sum(terms: Terms, signs: Signs) -> Expr:
+def _sum(terms: Terms, known: _Known) -> Expr:
     if not 1 < len(terms) <= _MOST_TERMS:
-        return _flat(terms, signs)
-    return shortest(_layouts(terms, signs))
+        return _flat(terms, known)
+    return shortest(_layouts(terms, known))
 
 
-def _layouts(terms: Terms, signs: Signs) -> Iterator[Expr]:
+def _layouts(terms: Terms, known: _Known) -> Iterator[Expr]:
     """Term by term, or with a factor taken out."""
-    yield _flat(terms, signs)
+    yield _flat(terms, known)
     first, second = _in_order(terms)[:2]
     if ONE in terms:
-        yield _in_groups(terms, signs)
+        yield _in_groups(terms, known)
     if ONE in terms and len(terms) == 2:  # a + b·x is (a + b) − b·(1 − x)
-        complement = 1 - written_term(S.One, second, signs)
-        yield tidy(terms[ONE] + terms[second], signs) + tidy(-terms[second], signs) * complement
+        complement = 1 - written_term(S.One, second, known)
+        yield tidy(terms[ONE] + terms[second], known) + tidy(-terms[second], known) * complement
     shared = frozenset.intersection(*terms)
-    lead = shared if product_of(first).has(Sum) else first
+    lead = shared | _exponentials(first)
     reciprocal = 1 / terms[first].as_numer_denom()[1]
     commons = [(terms[first], lead), (terms[second], shared), (reciprocal, lead), (S.One, shared)]
     for coefficient, monomial in dict.fromkeys(commons):
-        outer = written_term(coefficient, monomial, signs)
+        if not known.may_divide(terms, coefficient):
+            continue
+        outer = written_term(coefficient, monomial, known)
         inner = terms_of(formula_of(terms) / (coefficient * product_of(monomial)))
         if outer.could_extract_minus_sign():
             outer, inner = -outer, {monomial: -c for monomial, c in inner.items()}
-        yield outer * _flat(inner, signs)
+        yield outer * _flat(inner, known)

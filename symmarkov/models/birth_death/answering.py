@@ -11,7 +11,8 @@ from sympy.logic.boolalg import Boolean
 from symmarkov import limits
 from symmarkov.algebra.series.cases import Case, Outcome, each_case, joined, union
 from symmarkov.algebra.series.pieces import Pieces, term_at
-from symmarkov.algebra.series.writing import Ratio, ratios_in, size, with_letters, written
+from symmarkov.algebra.series.variables import with_fixed_limits, with_letters
+from symmarkov.algebra.series.writing import Ratio, ratios_in, size, written
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.errors import LimitExceeded, NoAnswer
 from symmarkov.models import remarks
@@ -119,9 +120,9 @@ class Answering(FiniteLine):
             if size(short) < size(form) and not hides_top:
                 definitions = {name: _in_ratio(m, ratio, letter) for name, m in definitions.items()}
                 form, definitions[letter] = short, ratio.value
-        shown = self._shown(value)
-        if definitions:
-            remarks.write_as(shown, self._shown(form, taken))
+        shown = self._shown(with_fixed_limits(value))
+        if (form := self._shown(form, taken)) != shown:
+            remarks.write_as(shown, form)
         for name, meaning in definitions.items():
             remarks.define(self._shown(name), self._shown(meaning, taken))
         return shown

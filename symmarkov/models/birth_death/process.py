@@ -6,11 +6,11 @@ from sympy import S
 
 from symmarkov.algebra.series.cases import each_case
 from symmarkov.models.birth_death.blocks import blocks_of
+from symmarkov.models.birth_death.event_questions import LineEvents
 from symmarkov.models.birth_death.simulating import LineSimulation
-from symmarkov.models.birth_death.transient import TransientQuestions
 
 
-class BirthDeath(TransientQuestions, LineSimulation):
+class BirthDeath(LineEvents, LineSimulation):
     """A chain that moves one state up or down, with the keys of a problem file as arguments.
 
     A rate is a formula in the state n, a table of cases, or a list by state. The size may be a
