@@ -187,3 +187,22 @@ def test_other_rates_ask_for_a_finite_size(question):
 def test_a_missing_start_is_named():
     with pytest.raises(InputError, match="initial"):
         BirthDeath("0..oo", "lambda", 0).E("X(t)")
+
+
+def test_an_endless_walk_by_row_and_by_first_passage():
+    walk = BirthDeath("0..oo", "1/2", "1/2", time="discrete", absorbing=[0])
+    assert solve(walk, "transition(4)[5, 5]").value == Rational(3, 8)
+    assert [walk.first_passage(1, 0, steps) * 2**steps for steps in (1, 3, 5, 7)] == [1, 1, 2, 5]
+    assert solve(walk, "P(X_4 = 2 | X_3 = 1, X_0 = 1)").value is None
+    with pytest.raises(LimitExceeded, match="Pick a row"):
+        solve(walk, "transition(4)")
+
+
+def test_first_passages_on_an_endless_line():
+    erlang = LAMBDA**3 * 0.9**2 / 2 * np.exp(-LAMBDA * 0.9)
+    assert number(process("poisson"), "first_passage(0, n, t)") == pytest.approx(erlang)
+    assert number(process("poisson"), "first_passage(1, 4, t)") == pytest.approx(erlang)
+    dying = transitions("linear", 0.9)[2, 1] * MU
+    assert number(process("linear"), "first_passage(2, 0, t)") == pytest.approx(dying)
+    queue, cut = (Queue(model=m, arrival=1, service=2) for m in ("M/M/1", "M/M/1/2"))
+    assert queue.first_passage(0, 2, "t") == cut.first_passage(0, 2, "t")

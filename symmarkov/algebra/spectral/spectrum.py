@@ -7,7 +7,7 @@ profits from zeros.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations_with_replacement
 from math import comb
 
@@ -56,6 +56,7 @@ class Spectrum:
         self.ring, self.scale, self.assumptions = ring, scale, assumptions
         self._found: dict[str, Factor] = {}
         self._meetings: dict[frozenset[Factor], list[Polynomial]] = {}
+        self._shown: dict[Factor, tuple[Expr, Expr, Polynomial]] = {}
         for number, members in enumerate(components(rows)):
             place = {i: k for k, i in enumerate(members)}
             block = [{place[j]: x for j, x in rows[i].items() if j in place} for i in members]
@@ -76,6 +77,20 @@ class Spectrum:
         """± the product of the factor's eigenvalues."""
         constant = self.ring.coefficients(factor.polynomial)[0]
         return self.ring.expression(constant, self.scale**factor.degree)
+
+    def stretched(self, polynomial: Polynomial) -> Polynomial:
+        """In an eigenvalue of the matrix that is meant, not of the cleared matrix."""
+        return self.ring.at(polynomial, self.scale * self.ring.root)
+
+    def shown(self, factor: Factor) -> tuple[Expr, Expr, Polynomial]:
+        """The stretched factor over its content, the derivative of that, and the content."""
+        if factor not in self._shown:
+            ring, whole = self.ring, self.stretched(factor.polynomial)
+            content = reduce(lambda a, b: a.gcd(b), ring.coefficients(whole))
+            plain = whole / content
+            polynomial, slope = map(ring.in_powers_of_root, (plain, plain.derivative(0)))
+            self._shown[factor] = polynomial, slope, content
+        return self._shown[factor]
 
     def lower_terms(self, factor: Factor) -> Expr:
         """The factor in an eigenvalue of the matrix that is meant, without its leading term."""

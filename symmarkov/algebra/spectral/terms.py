@@ -92,17 +92,11 @@ class Term:
 
     def write_sum(self) -> None:
         """One sum over the roots, of N(r)/m′(r) where they are simple."""
-        ring, scale = self._ring, self._scale
-        stretched = self._stretched(self._modulus)
-        content = ring.one * 0
-        for coefficient in ring.coefficients(stretched):
-            content = content.gcd(coefficient)
-        polynomial = ring.in_powers_of_root(stretched / content)
+        polynomial, slope, content = self.spectrum.shown(self.factor)
         if self._order == 1:
-            slope = ring.in_powers_of_root((stretched / content).derivative(0))
-            weight = self._residue(content, scale) / self.formula.name("slope", slope)
+            weight = self._residue(content, self._scale) / self.formula.name("slope", slope)
         else:
-            weight = self._timed(*map(self._stretched, self._weight))
+            weight = self._timed(*map(self.spectrum.stretched, self._weight))
         self._require_apart(None)
         self._require_a_power()
         if not self.continuous and (power := weight.as_powers_dict().get(ROOT)):
@@ -177,14 +171,12 @@ class Term:
         top = min(numerator, self._ring.reduced(numerator % self._modulus), key=len)
         others = [pole.polynomial**power for pole, power in self._other_poles()]
         bottom = prod(others, start=below * self.divisor)
-        return self._ring.expression(self._stretched(top) * above, self._stretched(bottom))
+        return self._ring.expression(
+            self.spectrum.stretched(top) * above, self.spectrum.stretched(bottom)
+        )
 
     def _other_poles(self) -> list[tuple[Factor, int]]:
         return [(f, power) for f, power in self.fraction.poles.items() if f is not self.factor]
-
-    def _stretched(self, polynomial: Polynomial) -> Polynomial:
-        """In an eigenvalue of the matrix itself, not of the cleared matrix."""
-        return self._ring.at(polynomial, self._scale * self._ring.root)
 
     def _growth(self, root: Expr) -> Expr:
         if not self.continuous:

@@ -52,6 +52,13 @@ class LinearRates(NamedTuple):
     room: Expr
     service: Expr = S.Zero
 
+    def birth_at(self, size: Expr) -> Expr:
+        return tidy(self.immigration + self.birth * size)
+
+    def death_at(self, size: Expr) -> Expr:
+        """For a size above 0."""
+        return tidy(self.service + self.death * size)
+
     @property
     def only_rises(self) -> bool:
         return self.death == 0 and self.service == 0

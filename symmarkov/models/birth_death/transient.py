@@ -1,34 +1,25 @@
 """A birth–death process at a given time.
 
 Rates that are linear in the state go by the generating function, whatever the size. Other
-processes need their finite chain: that of a numeric size, or in discrete time the part of the
-line that so many steps can reach.
+processes need a finite chain: that of a numeric size, or the part of the line within reach.
 """
 
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from sympy import Add, And, Expr, Integer, Piecewise, S
-from sympy.logic.boolalg import Boolean
+from sympy import Add, Expr, Lt, S
 
 from symmarkov.algebra.series.cases import Case, each_case, joined
-from symmarkov.errors import LimitExceeded, NoAnswer
 from symmarkov.models import remarks
 from symmarkov.models.birth_death.answering import ByState
 from symmarkov.models.birth_death.answers import IndexedFormula, StateVector
-from symmarkov.models.birth_death.chain_questions import ChainQuestions
-from symmarkov.models.birth_death.counts import Counts
 from symmarkov.models.birth_death.linear_growth import Growth, LinearRates, fitted, require_a_value
+from symmarkov.models.birth_death.windows import WalkRows, Windows
 from symmarkov.models.chains import Chain
-from symmarkov.models.events.query import Query, Restart, pinned, restart
-from symmarkov.models.events.questions import IMPOSSIBLE, EventQuestions, Mean, conditioned
-from symmarkov.models.events.reading import StateSpace
 from symmarkov.models.events.times import read_time
 from symmarkov.models.model import question
 from symmarkov.models.values import Deferred
-from symmarkov.notation.labels import label_number
 from symmarkov.notation.quantities import Quantity
 
 # Up to this size a matrix or an event goes to the finite chain, even if the rates are linear.
@@ -45,7 +36,7 @@ class _GeneralEntry(IndexedFormula, Deferred):
         return self
 
 
-class TransientQuestions(ChainQuestions, EventQuestions):
+class TransientQuestions(Windows):
     @question
     def distribution(self, time: Any) -> ByState:
         """The distribution at a step or a time, from `initial`.
@@ -58,17 +49,19 @@ class TransientQuestions(ChainQuestions, EventQuestions):
         if moment is S.Infinity:
             return self._limit()
         if self._linear_rates() is None:
-            if self._line.size is None and self._is_walk(moment):
-                return self._walked(moment)
-            return self._enclosing("distribution").distribution(moment)
+            if self._is_walk(moment):
+                return self._walked(self._within_reach(self._start(), moment).distribution(moment))
+            return self._whole_chain("distribution").distribution(moment)
         return self._law_from(self._start(), moment)
 
     @question
     def transition(self, time: Any) -> Any:
         """Pⁿ or exp(Qt). With linear rates and no small size, one formula in row and column."""
         moment = read_time(self, time)
+        if self._is_walk(moment):
+            return WalkRows(self, moment)
         if moment is S.Infinity or self._uses_chain():
-            return self._enclosing("transition").transition(moment)
+            return self._whole_chain("transition").transition(moment)
 
         def row(source: Any) -> ByState:
             state = self._read_state(source)
@@ -78,6 +71,42 @@ class TransientQuestions(ChainQuestions, EventQuestions):
         start = self._free_state([moment], "i")
         general = self._law_from({start: S.One}, moment, "j", listed=False)
         return _GeneralEntry(start, general.lowest, general.highest, general.formula, row)
+
+    @question
+    def first_passage(self, source: Any, target: Any, time: Any) -> Expr:
+        """The probability that the first passage takes n steps, or its density at t."""
+        start, end, moment = (
+            self._read_state(source),
+            self._read_state(target),
+            read_time(self, time),
+        )
+        if (last := self._state_before(start, end)) is not None and moment is not S.Infinity:
+            self._case_within(start, end)
+            rates, size = self._linear_rates(), last - self._line.lowest
+            rate = rates.birth_at(size) if rates.only_rises else rates.death_at(size)
+            return self._shown(rate * self._chance({start: S.One}, last, moment))
+        return self._passage_chain(start, end, moment).first_passage(source, target, moment)
+
+    def _state_before(self, start: Expr, end: Expr) -> Expr | None:
+        """The state from which `end` is entered, if that happens at most once."""
+        if self._uses_chain() or start == end:
+            return None
+        rates, known = self._linear_rates(), self._case_within().assumptions
+        stays_down = rates.immigration == 0 and (rates.birth == 0 or end == self._line.lowest)
+        if not (rates.only_rises or stays_down):
+            return None
+        low, high = (start, end) if rates.only_rises else (end, start)
+        if (in_order := known.reduce(Lt(low, high, evaluate=False))) is S.false:
+            return None
+        remarks.require(self._shown(in_order))
+        return end - 1 if rates.only_rises else end + 1
+
+    def _passage_chain(self, start: Expr, end: Expr, moment: Expr) -> Chain:
+        if self._is_endless and start.is_Integer and end.is_Integer and start < end:
+            return self._stopped_at(int(end))
+        if self._is_walk(moment):
+            return self._within_reach([start, end], moment)
+        return self._finite("first_passage", "Or ask for a passage upward, or for hitting_time.")
 
     def _law_from(
         self, start: Mapping[Expr, Expr], moment: Expr, letter: str = "n", *, listed: bool = True
@@ -140,99 +169,3 @@ class TransientQuestions(ChainQuestions, EventQuestions):
 
     def _uses_chain(self) -> bool:
         return self._linear_rates() is None or (self._line.size or _SMALL + 1) <= _SMALL
-
-    def _enclosing(self, asked: str) -> Chain:
-        if self._continuous:
-            known = "Without one, only rates linear in n have a formula over time."
-        else:
-            known = "On 0..oo, P(...) and distribution work for a given number of steps."
-        return self._finite(asked, known)
-
-    def _is_walk(self, steps: Expr) -> bool:
-        """Whether the steps can reach only a known, finite part of an infinite line."""
-        is_infinite = self._line.highest is S.Infinity and self._line.lowest.is_Integer
-        return not self._continuous and is_infinite and bool(steps.is_Integer)
-
-    def _window(self, states: Iterable[Expr], steps: Expr) -> Chain:
-        """The finite chain that agrees with this one for so many steps from these states."""
-        named = [self._line.lowest, *states, *(self._initial or ()), *self._line.absorbing]
-        if not all(state.is_Integer for state in named):
-            return self._enclosing("A symbolic state")
-        return self._with(states=f"{self._line.lowest}..{max(named) + steps + 1}")._chain
-
-    def _walked(self, steps: Expr) -> ByState:
-        law = self._window(self._start(), steps).distribution(steps)
-        remarks.note(f"No state above {law.states[-2]} can be reached in {steps} steps.")
-
-        def beyond(index: Any) -> Expr:
-            if not self._read_state(index).is_Integer:
-                raise LimitExceeded("there is no formula in the state here. Pick a number.")
-            return S.Zero
-
-        return StateVector(law.states.at(range(len(law) - 1)), list(law.values())[:-1], beyond)
-
-    def _state_space(self) -> StateSpace:
-        return StateSpace(label_number, refuse=lambda text: None)
-
-    def _over_paths(self, query: Query, calculation: Callable[[Mean], Expr]) -> Expr:
-        if query.is_stationary:
-            return self._over_stationary(query, calculation)
-        if self._uses_chain() or S.Infinity in query.times.values():
-            return self._chain_for(query)._over_paths(query, calculation)
-        if fresh := restart(query):
-            self._check_possible(fresh)
-            query, origin, start = fresh.future, fresh.time, {self._read_state(fresh.state): S.One}
-            self._case_within(*start)
-        else:
-            origin, start = S.Zero, self._start()
-
-        def in_case(rates: LinearRates, case: Case) -> Expr:
-            joint = self._joint(rates, case, query, origin, start)
-            return calculation(conditioned(joint, And(*query.given), case.assumptions))
-
-        return self._in_each_case(in_case)
-
-    def _over_stationary(self, query: Query, calculation: Callable[[Mean], Expr]) -> Expr:
-        (state,) = query.times
-
-        def joint(value: Expr, event: Boolean) -> Expr:
-            return self._stationary_mean(Piecewise((value, event), (0, True)), state)
-
-        return calculation(conditioned(joint, And(*query.given), self._root.assumptions))
-
-    def _chain_for(self, query: Query) -> Chain:
-        *_, last = query.times.values()
-        steps = last - fresh.time if (fresh := restart(query)) and not last.is_number else last
-        if self._line.size is None and self._is_walk(steps):
-            return self._window(And(*query.given).atoms(Integer), steps)
-        return self._enclosing("A question about a time")
-
-    def _joint(
-        self, rates: LinearRates, case: Case, query: Query, origin: Expr, start: Mapping[Expr, Expr]
-    ) -> Mean:
-        def joint(value: Expr, event: Boolean) -> Expr:
-            value, event = (case.known(self._inner(part)) for part in (value, event))
-            times = query.times_in(value, event)
-            paths = (
-                (p, Counts(rates, self._line.lowest, case.assumptions, i, origin, times))
-                for i, p in start.items()
-            )
-            return Add(*(case.known(p) * counts.mean(value, event) for p, counts in paths))
-
-        return joint
-
-    def _check_possible(self, fresh: Restart) -> None:
-        """As for a chain, a given X(0) takes the place of `initial`."""
-        past = And(*fresh.past.events)
-        first, time = next(iter(fresh.past.times_in(past).items()))
-        state = pinned(fresh.past, And.make_args(past), first)
-        if state is not None and (time == 0 or self._initial is None):
-            origin, start = time, {state: S.One}
-        elif self._initial is not None:
-            origin, start = S.Zero, self._initial
-        else:
-            return
-        joint = self._joint(self._linear_rates(), self._root, fresh.past, origin, start)
-        with remarks.collecting(), suppress(LimitExceeded):
-            if joint(S.One, past) == 0:
-                raise NoAnswer(IMPOSSIBLE)

@@ -30,7 +30,18 @@ def _on_chain(name: str, model: BirthDeath, *arguments: Any, **keywords: Any) ->
 
 @derives(BirthDeath, "first_passage")
 def first_passage(model: BirthDeath, source: Any, target: Any, time: Any) -> Iterator[Step]:
-    return _on_chain("first_passage", model, source, target, time)
+    start, end, moment = (
+        model._read_state(source),
+        model._read_state(target),
+        read_time(model, time),
+    )
+    if (last := model._state_before(start, end)) is None or moment is S.Infinity:
+        chain = model._passage_chain(start, end, moment)
+        yield from derivation(chain, "first_passage", source, target, moment)
+        return
+    yield from _by_generating_function(model, {start: S.One})
+    sentence = "State {} is entered only once, so the density is the flow into it from state {}."
+    yield Step(say(sentence, model._shown(end), model._shown(last)))
 
 
 def _by_state(
@@ -92,13 +103,9 @@ def _by_generating_function(model: BirthDeath, start: Mapping[Expr, Expr]) -> It
 
 
 def _forward_equation(rates: LinearRates, n: Symbol, lowest: Expr, t: Symbol) -> Expr:
-    def birth(state: Expr) -> Expr:
-        return tidy(rates.immigration + rates.birth * (state - lowest))
-
-    def death(state: Expr) -> Expr:
-        return tidy(rates.service + rates.death * (state - lowest))
-
-    flows = {n - 1: birth(n - 1), n + 1: death(n + 1), n: -tidy(birth(n) + death(n))}
+    size = n - lowest
+    leaving = tidy(rates.birth_at(size) + rates.death_at(size))
+    flows = {n - 1: rates.birth_at(size - 1), n + 1: rates.death_at(size + 1), n: -leaving}
     terms = (written_product(rate, Applied(Quantity("p", k), [t])) for k, rate in flows.items())
     return equation(Applied(Primed(Quantity("p", n)), [t]), written_sum(terms))
 
