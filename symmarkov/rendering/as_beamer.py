@@ -57,7 +57,9 @@ def opening(model: Model, style: Style) -> str:
     else:
         frames.append(picture.source)
     if len(pieces) > bool(model.title):
-        frames += _frames("The model", map(joined, _paged(pieces, _FRAME_HEIGHT, "answer", setter)))
+        frames += _frames(
+            "The model", map(joined, _paged(pieces, _FRAME_HEIGHT, "answer", setter)), "[c]"
+        )
     return "\n\n".join(frames)
 
 
@@ -128,10 +130,10 @@ def _title(words: Words, setter: Typesetter) -> str:
     return setter.words(tuple(short))
 
 
-def _frames(title: str, bodies: Iterable[str]) -> list[str]:
+def _frames(title: str, bodies: Iterable[str], options: str = "") -> list[str]:
     bodies = list(bodies)
     counts = [f" ({k}/{len(bodies)})" * (len(bodies) > 1) for k in range(1, len(bodies) + 1)]
     return [
-        f"\\begin{{frame}}{{{title}{count}}}\n\\slide{{%\n{body}\n}}\n\\end{{frame}}"
+        f"\\begin{{frame}}{options}{{{title}{count}}}\n\\slide{{%\n{body}\n}}\n\\end{{frame}}"
         for count, body in zip(counts, bodies, strict=True)
     ]

@@ -96,13 +96,15 @@ class LatexPrinter(Printer):
             return GREEK_COMMANDS[name]
         if _PLAIN_LABEL.fullmatch(name) or not (name.isascii() and name.isalnum()):
             return self.label(name)
-        return rf"\math{'rm' if lowered or name == 'Var' else 'it'}{{{name}}}"
+        return rf"\math{'rm' if lowered or name in ('Var', 'det') else 'it'}{{{name}}}"
 
     def subscripted(self, head: str, subscripts: Sequence[str]) -> str:
         is_short = all(len(subscript) == 1 for subscript in subscripts)
         return f"{head}_{{{('' if is_short else ',').join(subscripts)}}}"
 
     def script(self, formula: Basic) -> str:
+        if type(formula) is sp.Symbol and formula.name.isalpha():
+            return self.letter(formula.name, lowered=True)
         with self.flat():
             return self.unbroken(self(formula))
 
@@ -126,6 +128,10 @@ class LatexPrinter(Printer):
             return Written(f"{above}/{below}", Level.QUOTIENT)
         below = self.sign("-") + self.enclosed(bottom._replace(negative=False), Level.OPEN)
         below = below if bottom.negative else bottom.text
+        if top.level == Level.ATOM and top.text.startswith(r"\binom"):  # kept at its full size
+            return Written(
+                self.juxtaposed([self.fraction(Written("1"), bottom), top]), Level.PRODUCT
+            )
         if top.text == "1" and r"\sum" in below:
             return Written(self.bracketed(below, "[]") + "^{-1}", Level.POWER)
         return Written(
@@ -161,7 +167,7 @@ class LatexPrinter(Printer):
     def _write_Piecewise(self, cases: sp.Piecewise) -> Written:
         with self.flat(False):
             rows = [self._case(value, condition) for value, condition in cases_of(cases)]
-        return Written(r"\begin{cases} " + r" \\[1.5ex] ".join(rows) + r" \end{cases}", Level.OPEN)
+        return Written(r"\begin{cases} " + r" \\[2ex] ".join(rows) + r" \end{cases}", Level.OPEN)
 
     def _case(self, value: Expr, condition: Basic | None) -> str:
         when = (

@@ -5,8 +5,9 @@ from collections.abc import Collection, Sequence
 
 from sympy import And, Basic, Or, S, Symbol
 
+from symmarkov.models.values import StateFormula
 from symmarkov.notation.names import GREEK
-from symmarkov.rendering.content.blocks import Code, Words
+from symmarkov.rendering.content.blocks import Block, Code, Paragraph, Words
 from symmarkov.solutions.solution import Solution
 
 _WORD = re.compile(r"""("[^"]*"|(?<![\w'’\\.-])[A-Za-z]\w*(?![\w'’]|[.-]\w))""")
@@ -45,6 +46,17 @@ def typeset(text: str, symbols: Collection[str]) -> Words:
         else:
             words[-1:] = [re.sub(" - $", " − ", str(words[-1])), meant, ""]
     return tuple(word for word in words if word != "")
+
+
+def validity(value: object, conditions: Sequence[Basic]) -> list[Block]:
+    """The sentence on the states that a formula is for, and on the conditions that it needs."""
+    words = conjunction(conditions)
+    if isinstance(value, StateFormula):
+        states: Words = (value.state, " = ", value.lowest, ", ", value.lowest + 1, ", …")
+        states += () if value.highest is S.Infinity else (", ", value.highest)
+        words = (*states, ", if ", *words) if words else states
+    end = "" if words[-1:] == (", …",) else "."
+    return [Paragraph(("Valid for ", *words, end))] if words else []
 
 
 def conjunction(conditions: Sequence[Basic]) -> Words:

@@ -10,7 +10,6 @@ from sympy import Basic, Symbol
 from symmarkov.errors import SymmarkovError
 from symmarkov.models.chains.description import ChainDescription
 from symmarkov.models.model import Model
-from symmarkov.models.parameters import name_of
 from symmarkov.notation.labels import label_text
 from symmarkov.rendering.content.blocks import (
     Block,
@@ -19,10 +18,10 @@ from symmarkov.rendering.content.blocks import (
     Table,
 )
 from symmarkov.rendering.content.naming import Names
-from symmarkov.rendering.content.prose import conjunction, title_of, typeset
+from symmarkov.rendering.content.prose import conjunction, title_of, typeset, validity
 from symmarkov.rendering.content.records import value_blocks
-from symmarkov.rendering.content.values import Values, without_long_numbers
-from symmarkov.rendering.content.working import step_blocks, without_repeats
+from symmarkov.rendering.content.values import Values
+from symmarkov.rendering.content.working import numbered, step_blocks, worked_parts
 from symmarkov.rendering.formulas.printer import names_in
 from symmarkov.rendering.style import Style
 from symmarkov.solutions.solution import Solution, solve
@@ -49,14 +48,12 @@ def solution_section(solution: Solution, style: Style, earlier: Sequence[Solutio
     if solution.value is None:
         reason = Paragraph(typeset(f"No answer. {solution.reason}", model.symbols))
         return Section(title_of(solution), [reason, *notes])
-    answer = _answer(solution, style)
-    working = step_blocks(without_repeats(solution, earlier) if style.steps else [], style, answer)
+    working, answer = worked_parts(solution, earlier, style)
     taken = _taken_names(solution)
     names = Names([*working, answer], taken, solution._definitions, style.digits)
     shown = [block for step in working for block in names.in_step(step)]
     answer = names.in_answer(answer)
-    if solution.conditions:
-        answer.append(Paragraph(("Valid for ", *conjunction(solution.conditions), ".")))
+    answer += validity(solution.value, solution.conditions)
     return Section(title_of(solution), answer + notes, shown, taken)
 
 
@@ -70,12 +67,13 @@ def shown_section(shown: Any, style: Style) -> Section:
         return replace(section, body=_model_matrix(shown) + section.body)
     items = shown if isinstance(shown, list) else [shown]
     if items and all(isinstance(item, Step) for item in items):
-        parts = step_blocks(items, style)
+        parts = numbered(step_blocks(step, style) for step in items)
     else:
         parts = [value_blocks(shown, None, Values(style.digits))]
     taken = _names_in(formula for part in parts for block in part for formula in block.formulas())
     names = Names(parts, taken, {}, style.digits)
-    return Section((), [block for part in parts for block in names.in_step(part)], taken=taken)
+    blocks = [block for part in parts for block in names.in_step(part)]
+    return Section((), blocks + validity(shown, []), taken=taken)
 
 
 def _taken_names(solution: Solution) -> set[str]:
@@ -83,26 +81,6 @@ def _taken_names(solution: Solution) -> set[str]:
     letters = (str(letter) for name in solution._definitions for letter in name.atoms(Symbol))
     asked = re.findall(r"\b[A-Za-df-z]\b", solution.question)  # a state may be called e
     return {*solution.model.symbols, *letters, *asked}
-
-
-def _answer(solution: Solution, style: Style) -> list[Block]:
-    def form(value: Basic) -> Basic:
-        chosen = solution._forms.get(value, value)
-        return solution._definitions.get(chosen, chosen)  # never π₀ = π₀
-
-    name = solution._heading.name or _subject(solution)
-    blocks = value_blocks(solution.value, name, Values(style.digits))
-    if style.format == "beamer":
-        blocks = [part for block in blocks for part in without_long_numbers(block)]
-    return [block.changed(form) for block in blocks] if solution._forms else blocks
-
-
-def _subject(solution: Solution) -> Basic | None:
-    """The symbol that a list of values or of regions is about."""
-    for call in solution._asked[-1:]:
-        if call.name in ("regions", "solve_for") and call.arguments:
-            return Symbol(name_of(call.arguments[-1]))
-    return None
 
 
 def _model_matrix(model: Model) -> list[Block]:

@@ -43,7 +43,9 @@ class Values:
         if isinstance(value, LabelledMatrix):
             return [self.matrix(name, value.rows, value.columns, value._entries)]
         if isinstance(value, StateFormula):
-            return _state_formula(value, name)
+            if name is not None and not name.has(value.state):
+                name = entry_name(name, value.state)
+            return [Equations([Equation(name, (value.formula,))])]
         if isinstance(value, Band):
             return [_band(value, name)]
         if isinstance(value, Expr | MatrixBase):
@@ -141,14 +143,6 @@ def _is_condition(value: Any) -> bool:
 
 def _is_familiar(number: Expr) -> bool:
     return isinstance(number, Rational) and number.q <= 5
-
-
-def _state_formula(value: StateFormula, name: Basic | None) -> list[Block]:
-    if name is not None and not name.has(value.state):
-        name = entry_name(name, value.state)
-    first: Words = (value.state, " = ", value.lowest, ", ", value.lowest + 1, ", …")
-    last: Words = () if value.highest is S.Infinity else (", ", value.highest)
-    return [Equations([Equation(name, (value.formula,))]), Paragraph(("for ", *first, *last))]
 
 
 def _band(band: Band, name: Basic | None) -> Matrix:

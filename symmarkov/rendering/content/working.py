@@ -1,11 +1,13 @@
-"""The steps of a worked solution as blocks, with nothing shown twice."""
+"""The steps and the answer of a solution as blocks, with nothing shown twice."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, Eq
+from sympy import Basic, Eq, Symbol
 
-from symmarkov.notation.quantities import Equalities
+from symmarkov.models.parameters import name_of
+from symmarkov.notation.quantities import Applied, Equalities
 from symmarkov.rendering.content.blocks import (
     Block,
     Equation,
@@ -17,23 +19,69 @@ from symmarkov.rendering.content.blocks import (
 )
 from symmarkov.rendering.content.prose import title_of
 from symmarkov.rendering.content.records import value_blocks
-from symmarkov.rendering.content.values import Values
+from symmarkov.rendering.content.values import Values, without_long_numbers
 from symmarkov.rendering.style import Style
 from symmarkov.solutions.solution import Solution
 from symmarkov.solutions.step import Named, Step
 from symmarkov.solutions.step import Table as StepTable
 
 
-def step_blocks(
-    working: Sequence[Step], style: Style, answer: Sequence[Block] = ()
-) -> list[list[Block]]:
-    parts: list[list[Block]] = []
-    for number, step in enumerate(working, 1):
-        items = _item_blocks(step.items, style)
-        if number == len(working) and items and answer and _is_answer(items[-1], answer[0]):
-            items.pop()  # the answer follows at once
-        parts.append([Paragraph(step.sentence, number, leads=bool(items)), *items])
-    return parts
+def worked_parts(
+    solution: Solution, earlier: Sequence[Solution], style: Style
+) -> tuple[list[list[Block]], list[Block]]:
+    """The blocks of each step, and those of the answer."""
+    steps = solution.steps if style.steps else []
+    answer = answer_blocks(solution, style, _name_in(steps, solution.value))
+    parts = [step_blocks(step, style) for step in steps]
+    source = (
+        max(earlier, key=lambda other: _shared(steps, other.steps), default=None) if steps else None
+    )
+    if source is not None and (count := _shared(steps, source.steps)) > 1:
+        parts[:count] = [_citation(source, parts[:count], count == len(steps), style)]
+    if parts and len(parts[-1]) > 1 and _is_answer(parts[-1][-1], answer[0]):
+        parts[-1].pop()  # the answer follows at once
+    return numbered(parts), answer
+
+
+def step_blocks(step: Step, style: Style) -> list[Block]:
+    return [Paragraph(step.sentence), *_item_blocks(step.items, style)]
+
+
+def numbered(parts: Iterable[list[Block]]) -> list[list[Block]]:
+    return [
+        [replace(sentence, number=number, leads=bool(items)), *items]
+        for number, (sentence, *items) in enumerate(parts, 1)
+        if isinstance(sentence, Paragraph)
+    ]
+
+
+def answer_blocks(solution: Solution, style: Style, name: Basic | None = None) -> list[Block]:
+    """The value, in the form that the model chose for it."""
+
+    def form(value: Basic) -> Basic:
+        chosen = solution._forms.get(value, value)
+        return solution._definitions.get(chosen, chosen)  # never π₀ = π₀
+
+    name = solution._heading.name or _subject(solution) or name
+    blocks = value_blocks(solution.value, name, Values(style.digits))
+    if style.format == "beamer":
+        blocks = [part for block in blocks for part in without_long_numbers(block)]
+    return [block.changed(form) for block in blocks] if solution._forms else blocks
+
+
+def _subject(solution: Solution) -> Basic | None:
+    """The symbol that a list of values or of regions is about."""
+    for call in solution._asked[-1:]:
+        if call.name in ("regions", "solve_for") and call.arguments:
+            return Symbol(name_of(call.arguments[-1]))
+    return None
+
+
+def _name_in(steps: Sequence[Step], value: Any) -> Basic | None:
+    """What the working calls the answer, if it ends with it: P(X > 3) = …"""
+    last = steps[-1].items[-1] if steps and steps[-1].items else None
+    sides = last.args if isinstance(last, Eq | Equalities) else [None]
+    return sides[0] if isinstance(sides[0], Applied) and sides[-1] == value else None
 
 
 def _item_blocks(items: Iterable[Any], style: Style) -> list[Block]:
@@ -65,20 +113,17 @@ def _table(table: StepTable, values: Values) -> Table:
     return Table([(title,) for title in table.header], rows, table.marked)
 
 
-def without_repeats(solution: Solution, earlier: Sequence[Solution]) -> list[Step]:
-    """The steps, with one that cites an earlier section in place of those they both open with."""
-    steps = list(solution.steps)
-    source = max(earlier, key=lambda other: _shared(steps, other.steps), default=None)
-    count = _shared(steps, source.steps) if source else 0
-    if source is None or count < 2:
-        return steps
-    title, name = title_of(source), source._heading.name
-    rest = steps[count:]
-    if not rest:
-        return [Step(("The working is that of “", *title, "”."))]
-    if count == len(source.steps) and name is not None:
-        return [Step(("Start from “", *title, "”."), [Named(name, source.value)]), *rest]
-    return [Step(("Work as in “", *title, "”, up to this point."), steps[count - 1].items), *rest]
+def _citation(
+    source: Solution, shared: list[list[Block]], is_all: bool, style: Style
+) -> list[Block]:
+    """One step in place of those that an earlier section has shown, with what they led to."""
+    title = title_of(source)
+    if is_all:
+        return [Paragraph(("The working is that of “", *title, "”."))]
+    if len(shared) == len(source.steps) and source._heading.name is not None:
+        return [Paragraph(("Start from “", *title, "”.")), *answer_blocks(source, style)]
+    last = next((items for _, *items in reversed(shared) if items), [])
+    return [Paragraph(("Begin as in “", *title, "”.")), *last]
 
 
 def _is_answer(block: Block, answer: Block) -> bool:

@@ -66,9 +66,9 @@ def _with_powers_last(product: Product) -> Product:
     negative, top, bottom, after = product
     constants = [factor for factor in top if _factor_key(factor)[0] != _SYMBOLIC_POWER]
     powers = [factor for factor in top if factor not in constants]
-    if all(factor.is_Integer for factor in top):
+    if all(factor.is_Integer or factor.has(sp.cos, sp.sin) for factor in top):
         halves = [f for f in bottom if f.is_Pow and f.base.is_Integer and f.exp.free_symbols]
-        powers = [Pow(1 / power.base, power.exp, evaluate=False) for power in halves]
+        powers += [Pow(1 / power.base, power.exp, evaluate=False) for power in halves]
         bottom = [factor for factor in bottom if factor not in halves]
     elif not powers or any(map(_varies, bottom)) or not (constants or Mul(*bottom).is_Integer):
         return product
