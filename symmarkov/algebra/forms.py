@@ -5,19 +5,24 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly
+from flint import fmpq, fmpz, fmpz_mpoly
 from sympy import Expr, Rational, S
 
+from symmarkov.algebra.factoring import (
+    Factors,
+    irreducible_factors,
+    over_rationals,
+    shortest_factors,
+)
 from symmarkov.algebra.to_sympy import Writer, rational, writer_for
 
 # The sign of an expression where it is known, and else None.
 SignOf = Callable[[Expr], int | None]
 _Result = TypeVar("_Result")
 
-# Factoring in full takes longer than solving did, once terms times degree is above this.
-_FACTORED_SIZE = 1000
 # Nobody reads a longer factor, so its sign is not worth a proof.
 _READABLE_TERMS = 40
+_READABLE_DEGREE = 1000
 
 
 class _Factor:
@@ -70,9 +75,7 @@ class Forms:
         self.writer = writer = writer_for(generators)
         typical = _typical_point(generators)
         self._factor = _Remembered(lambda polynomial: _Factor(polynomial, writer, typical))
-        self._shortest = _Remembered(
-            lambda polynomial: self._turned(*_shortest_factors(polynomial))
-        )
+        self._shortest = _Remembered(lambda polynomial: self._turned(*shortest_factors(polynomial)))
 
     def quotient(self, top: fmpz_mpoly, bottom: fmpz_mpoly, sign_of: SignOf | None) -> Expr:
         """The tidy form of a quotient of coprime polynomials."""
@@ -84,9 +87,10 @@ class Forms:
         self, top: fmpz_mpoly, bottom: fmpz_mpoly
     ) -> tuple[Rational, list[tuple[Expr, int]]]:
         """The constant and all irreducible factors of a quotient, whatever that costs."""
-        return _signed(self._turned(*top.factor()), self._turned(*bottom.factor()), None)
+        above, below = irreducible_factors(top), irreducible_factors(bottom)
+        return _signed(self._turned(*above), self._turned(*below), None)
 
-    def _turned(self, constant: fmpz, polynomials: list[tuple[fmpz_mpoly, int]]) -> _Factored:
+    def _turned(self, constant: fmpz, polynomials: Factors) -> _Factored:
         factors = [(self._factor(polynomial), int(power)) for polynomial, power in polynomials]
         return constant * (-1) ** sum(power for factor, power in factors if factor.turned), factors
 
@@ -114,51 +118,9 @@ def _typical(generator: Expr, small: fmpq) -> fmpq:
 
 def _value(polynomial: fmpz_mpoly, point: Sequence[fmpq]) -> fmpq:
     """The value at a typical point. Of a long polynomial, the lowest term stands in for it."""
-    if len(polynomial) > _READABLE_TERMS or polynomial.total_degree() > _FACTORED_SIZE:
+    if len(polynomial) > _READABLE_TERMS or polynomial.total_degree() > _READABLE_DEGREE:
         return polynomial.coefficient(len(polynomial) - 1)
-    context = fmpq_mpoly_ctx.from_context(polynomial.context())
-    return fmpq_mpoly(polynomial, context)(*point)
-
-
-def _shortest_factors(polynomial: fmpz_mpoly) -> tuple[fmpz, list[tuple[fmpz_mpoly, int]]]:
-    """Take out the constant and the monomial, and factor the rest if that is no longer."""
-    monomial = polynomial.term_content()
-    if polynomial.leading_coefficient() < 0:
-        monomial = -monomial
-    rest = polynomial / monomial
-    variable = polynomial.context().gen
-    factors = [(variable(i), power) for i, power in enumerate(monomial.degrees()) if power]
-    if not rest.is_one():
-        pieces = _cheap_factors(rest)
-        is_shorter = len(pieces) == 1 or _length(pieces) <= _length([(rest, 1)])
-        factors += pieces if is_shorter else [(rest, 1)]
-    return monomial.leading_coefficient(), factors
-
-
-def _cheap_factors(polynomial: fmpz_mpoly) -> list[tuple[fmpz_mpoly, int]]:
-    """All factors of a short polynomial. Of a long one, those that gcds can tell apart."""
-    degree = polynomial.total_degree()
-    if degree == 1:
-        return [(polynomial, 1)]
-    if max(len(polynomial), degree) * degree <= _FACTORED_SIZE:
-        return polynomial.factor()[1]
-    # The derivative shares every factor that is repeated, or free of its variable.
-    variable = next(i for i, power in enumerate(polynomial.degrees()) if power)
-    if polynomial.gcd(polynomial.derivative(variable)).is_constant():
-        return [(polynomial, 1)]
-    pieces = polynomial.factor_squarefree()[1]
-    if pieces == [(polynomial, 1)]:
-        return pieces
-    return [(factor, k * power) for piece, power in pieces for factor, k in _cheap_factors(piece)]
-
-
-def _length(factors: list[tuple[fmpz_mpoly, int]]) -> int:
-    """How many signs, numbers, letters and exponents it takes to write the product."""
-    return sum(
-        (power > 1)
-        + sum(1 + (abs(c) != 1 or not any(es)) + sum(min(e, 2) for e in es) for es, c in f.terms())
-        for f, power in factors
-    ) - len(factors)
+    return over_rationals(polynomial)(*point)
 
 
 def _signed(

@@ -127,6 +127,13 @@ def test_factors_are_irreducible_even_where_that_is_longer():
     assert set(factors(1 / (1 - p**3))[1]) == {(1 - p, -1), (1 + p + p**2, -1)}
 
 
+def test_factors_with_long_coefficients():
+    pieces = [10**30 * a + 1, 10**30 * a + 10**29 * b + 7]
+    expression = (-6 * prod(pieces)).expand()
+    assert factors(expression) in [(-6, [(f, 1) for f in pieces[::way]]) for way in (1, -1)]
+    assert tidy(expression).expand() == expression
+
+
 def test_elements_mix_with_integers_and_know_their_surds():
     field = Field([a, sqrt(2)])
     x, root = field.element(a), field.element(sqrt(2))
