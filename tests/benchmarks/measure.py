@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+import signal
 import sys
 import time
 from collections.abc import Callable
@@ -28,19 +29,32 @@ def timed(function, *arguments):
     return result, time.process_time() - start
 
 
-def in_fresh_process(function, *arguments, timeout):
-    """Call a module's function where no cache is warm. Gives None if the time runs out."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        try:
-            return pool.apply_async(_with_peak_memory, (function, arguments)).get(timeout)
-        except multiprocessing.TimeoutError:
-            return None
+def in_fresh_process(function, *arguments, timeout=0):
+    """Call a module's function where no cache is warm. None after `timeout` of processor time."""
+    context = multiprocessing.get_context("spawn")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_measure, args=(sender, function, arguments, timeout))
+    process.start()
+    sender.close()
+    try:
+        return receiver.recv()
+    except EOFError:
+        process.join()
+        if process.exitcode != -signal.SIGPROF:
+            raise RuntimeError(f"{function.__name__} failed") from None
+        return None
+    finally:
+        process.join()
 
 
-def _with_peak_memory(function, arguments):
+def _measure(sender, function, arguments, timeout):
+    # The signal has no handler, so it ends the process even in the middle of a call to C.
+    signal.setitimer(signal.ITIMER_PROF, timeout)
     value = function(*arguments)
+    signal.setitimer(signal.ITIMER_PROF, 0)
     unit = 1 if sys.platform == "darwin" else 1024
-    return Measurement(value, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 2**20)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    sender.send(Measurement(value, peak / 2**20))
 
 
 def seconds(value):

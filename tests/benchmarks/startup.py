@@ -1,0 +1,40 @@
+"""Time whole commands against the import of sympy: `python -m tests.benchmarks.startup`."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from tests.benchmarks.measure import print_heading, print_row, seconds
+
+ROOT = Path(__file__).parents[2]
+ROUNDS = 7
+BASELINE = 'python -c "import sympy"'
+COMMANDS = [
+    "--help",
+    "solve examples/weather.toml",
+    "solve examples/two_states.toml",
+    "solve examples/two_machines.toml --steps --format latex",
+    "solve examples/toymaker.toml",
+]
+
+
+def wall_time(arguments):
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], cwd=ROOT, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def main():
+    calls = {BASELINE: ["-c", "import sympy"]}
+    calls |= {f"symmarkov {line}": ["-m", "symmarkov", *line.split()] for line in COMMANDS}
+    # Taking turns spreads any other load on the machine evenly, and the best run has met least.
+    rounds = [{name: wall_time(call) for name, call in calls.items()} for _ in range(ROUNDS)]
+    best = {name: min(times[name] for times in rounds) for name in calls}
+    print_heading("command", "seconds", "times the import of sympy")
+    for name, value in best.items():
+        print_row(f"`{name}`", seconds(value), f"{value / best[BASELINE]:.2f}")
+
+
+if __name__ == "__main__":
+    main()

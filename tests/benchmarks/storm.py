@@ -1,0 +1,70 @@
+"""Compare with Storm: `python -m tests.benchmarks.storm [WORKLOAD ...]`.
+
+Both tools are timed in fresh processes, from the model's description to the whole answer and
+without their imports. Storm runs with each of its two solvers, and the faster one counts.
+"""
+
+import sys
+
+from sympy import QQ, Symbol, sympify
+
+from tests.benchmarks.measure import in_fresh_process, print_heading, print_row, seconds, timed
+from tests.benchmarks.storm_peer import SOLVERS, run_storm
+from tests.benchmarks.workloads import WORKLOADS, answer, load_solvers
+
+TIMEOUT = 60
+
+
+def run_ours(name):
+    workload = WORKLOADS[name]()
+    load_solvers()
+    return timed(answer, workload)
+
+
+def fastest_storm(workload):
+    """Storm's best run and its solver. A second solver is stopped once it has lost."""
+    best, winner = None, None
+    for solver in SOLVERS:
+        timeout = 1 + best.build + best.solve if best else TIMEOUT
+        run = in_fresh_process(run_storm, workload, solver, timeout=timeout)
+        if run and (not best or run.value.solve < best.solve):
+            best, winner = run.value, solver
+    return best, winner
+
+
+def agree(ours, storms):
+    """Whether every value of Storm's is exactly ours, as a number or a rational function."""
+    symbols = {symbol.name: symbol for value in ours for symbol in value.atoms(Symbol)}
+    if not symbols:
+        return all(str(ours[state]) == text for state, text in storms.items())
+    field = QQ.frac_field(*symbols.values())
+    return all(
+        field.from_sympy(ours[state] - sympify(text, symbols)) == 0
+        for state, text in storms.items()
+    )
+
+
+def main():
+    sys.set_int_max_str_digits(0)
+    print_heading(
+        "workload", "symmarkov", "Storm, build + solve", "its solver", "ratio", "values compared"
+    )
+    for name in sys.argv[1:] or WORKLOADS:
+        ours, time = in_fresh_process(run_ours, name).value
+        storm, solver = fastest_storm(WORKLOADS[name]())
+        if storm is None:
+            print_row(name, seconds(time), f"over {TIMEOUT}", "", f"over {TIMEOUT / time:.0f}×", 0)
+            continue
+        assert agree(ours, storm.answer), f"the answers to {name} differ"
+        print_row(
+            name,
+            seconds(time),
+            f"{seconds(storm.build)} + {seconds(storm.solve)}",
+            solver,
+            f"{(storm.build + storm.solve) / time:.1f}×",
+            f"{len(storm.answer)} of {len(ours)}",
+        )
+
+
+if __name__ == "__main__":
+    main()

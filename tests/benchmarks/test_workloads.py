@@ -1,0 +1,29 @@
+"""The benchmarks still run, on tiny inputs. Nothing is timed here."""
+
+from dataclasses import replace
+
+import pytest
+
+from tests.benchmarks import scaling, targets
+from tests.benchmarks.workloads import answer, dense, generic, grid, tandem
+
+
+@pytest.mark.parametrize("family", scaling.FAMILIES)
+def test_every_family_is_a_valid_chain(family):
+    workload = scaling.FAMILIES[family][0](3)
+    assert sum(answer(replace(workload, target=None))).cancel() == 1
+
+
+@pytest.mark.parametrize("area", targets.areas())
+def test_every_area_lists_its_targets(area):
+    assert all(callable(target.run) and target.seconds > 0 for target in targets.targets_of(area))
+
+
+@pytest.mark.parametrize("workload", [dense(4), tandem(2), grid(3, "p/2", "(1 - p)/2"), generic(3)])
+def test_storm_agrees(workload):
+    pytest.importorskip("stormpy")
+    from tests.benchmarks.storm import agree, run_storm
+
+    ours, storms = answer(workload), run_storm(workload, "default").answer
+    assert agree(ours, storms)
+    assert not agree(ours[::-1], storms)
