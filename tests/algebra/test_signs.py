@@ -87,6 +87,7 @@ def test_the_signs_left_are_exactly_those_that_occur(facts, expr, signs):
         ([p <= 1], Ne(p * (1 - p), 0), "p < 1"),
         ([], 1 / (1 - p) >= 0, "p < 1"),
         ([], p**2 + p < 1, "p < -1/2 + sqrt(5)/2"),
+        ([], 16 * p**2 - 28 * p < 35, "p < 7/8 + 3*sqrt(21)/8"),
         ([], p**3 + p < 1, "p**3 + p < 1"),
         ([], claim(sqrt(1 - p), ">"), "p < 1"),
         ([], exp(-lam) < S.Half, "lambda > log(2)"),

@@ -8,7 +8,6 @@ import sympy as sp
 from sympy import Basic, CRootOf, Expr, S
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.enclosures import bounds
 from symmarkov.algebra.evaluation import value_at
 from symmarkov.algebra.field import Field
 from symmarkov.algebra.generators import powers
@@ -25,7 +24,6 @@ from symmarkov.algebra.inequalities.systems import (
 )
 
 _ROUNDS = 4
-_DIGITS = 12
 _MOST_PAIRS = 10
 _TAYLOR_DEGREE = 40
 
@@ -88,8 +86,8 @@ def lemmas_for(claims: Sequence[Claim], prover: Prover) -> list[Claim]:
 def _lemmas(g: Expr, prover: Prover, degree: int) -> Iterator[Claim]:
     if g.is_Pow and g.exp.is_Rational:
         yield Claim(g, prover.signs(g.base) - NEGATIVE)
-    elif g.is_number and (ends := bounds(g, _DIGITS)):
-        yield from (Claim(g - ends[0], NONNEGATIVE), Claim(g - ends[1], NONPOSITIVE))
+    elif g.is_number and not isinstance(g, sp.Sum | sp.Product):
+        return
     elif isinstance(g, sp.exp):
         yield from _exponential(g, prover, degree)
     elif g.is_Pow:

@@ -1,6 +1,7 @@
 """The region that some facts allow: whether claims can hold in it, and points inside it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count, islice
 from random import Random
@@ -35,11 +36,15 @@ class Region:
 
     def excludes(self, claims: Sequence[Claim]) -> bool:
         """Whether it is proved that the claims hold nowhere in the region."""
-        budget = Budget()
-        try:
-            return all(self._solve([*case, *claims], budget) is None for case in self._cases())
-        except Undecided:
-            return False
+        cases = [[*case, *claims] for case in self._cases()]
+        for exact in (True, False):
+            budget = Budget()
+            with suppress(Undecided):
+                return all(self._solve(case, budget, exact=exact) is None for case in cases)
+            powers = (p for case in cases for claim in case for p in claim.expr.atoms(sp.Pow))
+            if not any(power.is_number for power in powers):
+                break
+        return False
 
     def around(self, symbols: set[Symbol]) -> "Region":
         """A wider region: of many facts, only those that are closest to the symbols."""
@@ -76,7 +81,9 @@ class Region:
     def _cases(self) -> list[list[Claim]]:
         return joint_cases(cases_of(f) for f in self.facts if not fragile_powers(f, self.prover))
 
-    def _solve(self, claims: list[Claim], budget: Budget, seed: int = 0) -> Values | None:
+    def _solve(
+        self, claims: list[Claim], budget: Budget, seed: int = 0, *, exact: bool = False
+    ) -> Values | None:
         """Values for the generators that meet the claims, or None if there are none."""
         if any(
             claim.expr.is_Rational and sp.sign(claim.expr) not in claim.signs for claim in claims
@@ -86,7 +93,7 @@ class Region:
         try:
             claims += lemmas_for(claims, self.prover)
             translation = Translation(claims, self.base_signs)
-            system = translation.system(claims)
+            system = translation.system(claims, exact=exact)
         except (LimitExceeded, ZeroDivisionError):
             raise Undecided from None
         point = Search(budget, seed).solve(system)

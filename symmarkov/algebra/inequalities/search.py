@@ -9,6 +9,7 @@ variable go to `cells`, which is exact but affordable only for a few.
 """
 
 from collections.abc import Iterable
+from itertools import product
 from random import Random
 
 from flint import fmpq, fmpq_mpoly
@@ -83,6 +84,8 @@ class Search:
                 return point
         if len(system.variables) == 1:
             return self._solve_by_cells(system, depth)
+        if reduced := _reduced(system):
+            return self.solve(reduced, depth)
         if pivot := _linear_pivot(system):
             return self._remove_linear(system, *pivot, depth)
         for constraint in system.constraints:
@@ -117,7 +120,7 @@ class Search:
                 sign *= min(powered)
             signs.append(sign)
         sign_a, sign_x, sign_b = signs
-        rest = System(system.domains, tuple(c for c in system.constraints if c is not constraint))
+        rest = system.without(constraint)
         if sign_a * sign_x * sign_b >= 0:
             holds = (sign_a * sign_x or sign_b) in constraint.signs
             return self.solve(rest, depth) if holds else None
@@ -154,16 +157,16 @@ class Search:
     def _substituted(
         self, constraint: Constraint, variable: int, top: fmpq_mpoly, bottom: fmpq_mpoly
     ) -> Constraint:
-        product = top**0
+        result = top**0
         for factor, power in constraint.factors:
             value, scale = 0 * top, top**0
             for coefficient in reversed(coefficients_in(factor, variable)):
                 self._budget.spend((len(value) * len(top) + len(coefficient) * len(scale)) // 4)
                 value, scale = value * top + coefficient * scale, scale * bottom
-            self._budget.spend(len(product) * len(value) ** int(power) // 4)
-            product *= value**power
-        self._budget.spend(weight(product))
-        return Constraint.on(product, constraint.signs)
+            self._budget.spend(len(result) * len(value) ** int(power) // 4)
+            result *= value**power
+        self._budget.spend(weight(result))
+        return Constraint.on(result, constraint.signs)
 
     def _solve_up_to_scale(self, system: System, unit: int, depth: int) -> Point | None:
         one = system.polynomials[0] ** 0
@@ -193,6 +196,17 @@ class Search:
             return self.solve(system, depth) is None
         except Undecided:
             return False
+
+
+def _reduced(system: System) -> System | None:
+    """With an equation such as x² = 2 put into a constraint that has x², if there is one."""
+    pins = (c for c in system.constraints if c.signs == ZERO and len(c.variables) == 1)
+    for pin, other in product(pins, system.constraints):
+        if other is not pin and pin.alone is not None and other.alone is not None:
+            remainder = other.alone % pin.alone
+            if remainder != other.alone:
+                return system.without(other).also(remainder, other.signs)
+    return None
 
 
 def _linear_pivot(system: System) -> tuple[Constraint, int] | None:

@@ -150,6 +150,9 @@ class System:
     def also(self, polynomial: fmpq_mpoly, signs: Signs) -> "System":
         return System(self.domains, (*self.constraints, Constraint.on(polynomial, signs)))
 
+    def without(self, constraint: Constraint) -> "System":
+        return System(self.domains, tuple(c for c in self.constraints if c is not constraint))
+
     def evident_signs(self, polynomial: fmpq_mpoly) -> Signs:
         """The signs that the terms allow."""
         unsure = [i for i in variables_of(polynomial) if self.domains[i] != POSITIVE]
