@@ -83,12 +83,12 @@ def values_and_gains(process: Process, policy: Policy) -> tuple[list[Expr], list
     order = sorted(range(len(pivots)), key=pivots.__getitem__)
     rows, amounts = system.rows(field), [field.element(e.amount) for e in system.equations]
     right = [{0: amounts[k]} if amounts[k] else {} for k in order]
-    found = [x.get(0, field.zero) for x in solve_elements(field, [rows[k] for k in order], right)]
+    solution = solve_elements(field, [rows[k] for k in order], right)
+    found: list[Element] = [row.get(0) or field.zero for row in solution]
     level = found[process.reference] if held else field.zero
+    values = [field.expression(value - level) for value in found[:size]]
     gains = {column: field.expression(found[column]) for column in set(system.gain_columns)}
-    return [field.expression(v - level) for v in found[:size]], [
-        *map(gains.get, system.gain_columns)
-    ]
+    return values, [gains[column] for column in system.gain_columns]
 
 
 def _average_system(process: Process, policy: Policy, levels: Sequence[Equation]) -> System:

@@ -6,7 +6,7 @@ from typing import Any
 
 from sympy import Basic, Expr, S
 
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.products import total
 from symmarkov.errors import InputError, listed, located, quoted, suggestion
 from symmarkov.models.by_state import read_by_state
 from symmarkov.models.chains.rewards import reward_rates
@@ -19,6 +19,8 @@ from symmarkov.notation.expressions import split_top_level
 from symmarkov.notation.labels import States, label_text, read_states
 
 Keys = Mapping[str, Any]
+# Costs or rewards: by state, and by move.
+_Amounts = tuple[list[Expr], list[dict[int, Expr]]]
 
 COST_KEYS = ("costs", "transition_costs")
 REWARD_KEYS = ("rewards", "transition_rewards")
@@ -153,7 +155,7 @@ class Reader:
             self._describe_terminal_states(ends, shared[0])
         return [own or {REST: Choice({i: S.One}, S.Zero)} for i, own in enumerate(choices)]
 
-    def _action(self, name: str, keys: Keys, shared: "_Amounts") -> dict[int, Choice]:
+    def _action(self, name: str, keys: Keys, shared: _Amounts) -> dict[int, Choice]:
         rows, notes = read_action(keys, self.states, self.parameters)
         if not rows:
             raise InputError("it is open in no state. Give it moves, or remove it.")
@@ -168,14 +170,10 @@ class Reader:
                 f"and its {'cost' if self._minimises else 'reward'} there is not used."
             )
         every_row = [rows.get(i, {}) for i in range(len(self.states))]
-        amounts = reward_rates(every_row, by_state, by_move)
-        amounts = reward_rates(every_row, amounts, shared[1])
-        amounts = [amount + extra for amount, extra in zip(amounts, shared[0], strict=True)]
-        return {
-            i: Choice(row, S.Zero if is_zero(amounts[i]) else amounts[i]) for i, row in rows.items()
-        }
+        means = [reward_rates(every_row, *amounts) for amounts in ((by_state, by_move), shared)]
+        return {i: Choice(row, total(mean[i] for mean in means)) for i, row in rows.items()}
 
-    def _amounts(self, keys: Keys, orders: list[States]) -> "_Amounts":
+    def _amounts(self, keys: Keys, orders: list[States]) -> _Amounts:
         """By state and by move. A list or a matrix may have a row for each of any of `orders`."""
         state_key, move_key = COST_KEYS if self._minimises else REWARD_KEYS
         with located(state_key):
@@ -220,16 +218,13 @@ class Reader:
         return listed(label_text(self.states[i]) for i in positions)
 
 
-_Amounts = tuple[list[Expr], list[dict[int, Expr]]]
-
-
 def _actions(value: Any) -> dict[str, Keys]:
     if not isinstance(value, Mapping) or not value:
         raise InputError(
             "actions: give each action a table of its own, such as [actions.keep], with its "
             "`transitions` or `matrix` and its `costs` or `rewards`."
         )
-    actions = {}
+    actions: dict[str, Keys] = {}
     for label, keys in value.items():
         name = label_text(label)
         if not name.strip() or name in actions:

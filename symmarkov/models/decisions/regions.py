@@ -3,21 +3,27 @@
 The range is swept from left to right. From each point, the criterion's own method is run with the
 symbol "just above" that point, so every comparison has an answer. The answers all stay the same up
 to the nearest root or pole of what was compared, and the sweep goes on from there. Nothing is
-sampled, so no piece is missed.
+sampled, so no piece is missed. Other symbols may stay, as long as each root is a rational function
+of them and the assumptions put the roots in order.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from sympy import Expr, Interval, Set, Symbol, Union
 
-from symmarkov.algebra.roots import between, break_points, order, sign_at
+from symmarkov.algebra.inequalities.systems import ANY, power_signs, product_signs
+from symmarkov.algebra.roots import between, break_points, order, quick_factors, sign_at
 from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.tidy import tidy
+from symmarkov.errors import NoAnswer, listed
 from symmarkov.models.decisions.judging import Judge
 from symmarkov.models.decisions.optimum import interior, optimal_rounds, optimise
 from symmarkov.models.decisions.process import Policy, Process
 from symmarkov.models.decisions.rounds import Round
 from symmarkov.models.decisions.total import Endless
+from symmarkov.models.parameters import name_of
 
 
 @dataclass(frozen=True)
@@ -51,18 +57,54 @@ class _Sweep:
         return self.low != self.high
 
     def signs(self, expression: Expr) -> frozenset[int]:
-        if expression.free_symbols != {self._symbol}:
+        if self._symbol not in expression.free_symbols:
             return self._assumptions.signs(expression)
+        if len(expression.free_symbols) > 1:
+            return self._signs_by_factors(expression)
         if expression not in self._breaks:
             inner = break_points([expression], self._symbol, Interval.open(*self._ends))
-            self._breaks[expression] = [*inner, self._ends[1]]
-        nearest = next(x for x in self._breaks[expression] if order(x, self.low) > 0)
-        if order(nearest, self.high) < 0:
-            self.high = nearest
-        if (expression, nearest) not in self._signs:
-            inside = between(self.low, nearest)
-            self._signs[expression, nearest] = sign_at(expression, self._symbol, inside)
-        return frozenset([self._signs[expression, nearest]])
+            self._breaks[expression] = [self._ends[0], *inner, self._ends[1]]
+        for below, above in pairwise(self._breaks[expression]):
+            if (side := self._side(above)) is None:
+                return ANY
+            if side < 0:
+                if (expression, below) not in self._signs:
+                    inside = between(below, above)
+                    self._signs[expression, below] = sign_at(expression, self._symbol, inside)
+                return frozenset([self._signs[expression, below]])
+        return ANY
+
+    def _signs_by_factors(self, expression: Expr) -> frozenset[int]:
+        """With other symbols too, a factor that is linear in this one still has a known root."""
+        constant, parts = quick_factors(expression)
+        signs = [power_signs(self._factor_signs(factor), power) for factor, power in parts]
+        return product_signs([self._assumptions.signs(constant), *signs])
+
+    def _factor_signs(self, factor: Expr) -> frozenset[int]:
+        symbol = self._symbol
+        if len(factor.free_symbols) == 1 or symbol not in factor.free_symbols:
+            return self.signs(factor)
+        if len(signs := self._assumptions.signs(factor)) == 1:
+            return signs
+        slope = tidy(factor.diff(symbol))
+        rising = None if slope.has(symbol) else self._assumptions.sign(slope)
+        side = rising and self._side(tidy(symbol - factor / slope, self._assumptions))
+        return frozenset([rising * side]) if rising and side else ANY
+
+    def _side(self, point: Expr) -> int | None:
+        """1 if the stretch lies above a point; -1 if below it, and then it ends there at latest."""
+        beyond = self._order(point, self.low)
+        if beyond is None or beyond <= 0:
+            return None if beyond is None else 1
+        if (nearer := self._order(point, self.high)) is None:
+            return None
+        self.high = point if nearer < 0 else self.high
+        return -1
+
+    def _order(self, first: Expr, second: Expr) -> int | None:
+        if first.is_infinite or second.is_infinite or not first.free_symbols | second.free_symbols:
+            return order(first, second)
+        return self._assumptions.sign(tidy(first - second))
 
 
 def pieces(
@@ -70,6 +112,10 @@ def pieces(
 ) -> list[Piece]:
     """The symbol's allowed range, cut where the optimal policy changes."""
     assumptions = interior(process, assumptions)
+    for fact in assumptions.facts:
+        if symbol in fact.free_symbols and (others := fact.free_symbols - {symbol}):
+            names = listed(sorted(map(name_of, others)))
+            raise NoAnswer(f"The range of {name_of(symbol)} depends on {names}: give values.")
     found: list[Piece] = []
     for ends in _intervals(assumptions.interval(symbol)):
         for piece in _swept(process, start, _Sweep(symbol, ends, assumptions)):

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from sympy import Lt, S
+from sympy import Basic, Lt, S
 
 from symmarkov.errors import NoAnswer, listed, quoted
 from symmarkov.models.decisions.description import ProcessDescription
 from symmarkov.models.decisions.judging import Undecided
+from symmarkov.models.decisions.optimum import validity
 from symmarkov.models.decisions.regions import Piece
 from symmarkov.models.decisions.rounds import Round
 from symmarkov.models.decisions.total import Endless
@@ -79,27 +80,31 @@ def _is_stuck(model: ProcessDescription, state: int) -> bool:
 def _open(model: ProcessDescription, comparison: Undecided) -> str:
     state = model._named([comparison.state])
     if not comparison.actions:
-        gap = quoted(comparison.gap, _LONGEST_FORMULA)[1:-1]
+        gap = _shortened(comparison.gap)
         return f"The total from state {state} depends on the sign of {gap}, which is open."
+    assumptions = model._assumptions.given(*validity(model._process))
     relation = Lt(comparison.gap, 0, evaluate=False)
-    reduced = model._assumptions.reduce(relation)
-    condition = quoted(relation if reduced in (S.true, S.false) else reduced, _LONGEST_FORMULA)
+    reduced = assumptions.reduce(relation)
+    condition = _shortened(relation if reduced in (S.true, S.false) else reduced)
     rival, leader = comparison.actions
     return (
-        f"In state {state}, {rival} beats {leader} if {condition[1:-1]}, "
+        f"In state {state}, {rival} beats {leader} if {condition}, "
         "and the assumptions leave that open."
     )
 
 
+def _shortened(formula: Basic) -> str:
+    text = str(formula).replace(" & ", " and ").replace(" | ", " or ")
+    return quoted(text, _LONGEST_FORMULA)[1:-1]
+
+
 def _mend(model: ProcessDescription, comparison: Undecided, varying: str) -> str:
     names = sorted({*map(name_of, comparison.gap.free_symbols)} - {varying})
+    if varying and (others := sorted({*map(name_of, model._process.symbols)} - {varying})):
+        return f"The regions depend on {listed(others)}: give values, or narrow them with `assume`."
     if not names:
         return "Use simpler numbers."
-    if varying:
-        return f"Regions are found for one symbol: give {listed(names)} a value."
-    if len(model._process.symbols) == 1:
-        return f"Ask for regions({names[0]}), or settle it with `assume`."
-    return f"Settle it with `assume`, or ask for regions({names[0]}) with values for the others."
+    return f"Ask for regions({names[0]}), or settle it with `assume`."
 
 
 def _endless(model: ProcessDescription, endless: Endless) -> str:

@@ -70,7 +70,7 @@ def around_a_hub(graph: Graph) -> Iterator[Places]:
     degrees = Counter(i for link in links_of(graph) for i in link)
     count = len(graph.nodes) - 1
     for hub, degree in degrees.most_common(1):
-        if degree >= max(3, count - 1):
+        if degree >= max(3, count - 1) and min(degrees.values()) < count:
             rim = [
                 heading(90 + 180 / count * (1 - count % 2) - 360 * k / count) for k in range(count)
             ]

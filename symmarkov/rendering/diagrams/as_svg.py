@@ -33,6 +33,10 @@ def svg_of(sheet: "Sheet", title: str, style: Style) -> str:
     ]
     for shift, scene in sheet.panels:
         parts += [f'<g transform="translate({_pair(shift)})">', *_panel(scene, style), "</g>"]
+    parts += [
+        _outline(border, 'fill="none" stroke="#CCCCCC" stroke-width="0.5"')
+        for border in sheet.borders
+    ]
     parts += [_legend(heading, 'font-weight="bold"', style) for heading in sheet.headings]
     if sheet.caption:
         parts.append(_legend(sheet.caption, f'font-size="{FONT_SIZE - 1}"', style))
@@ -97,7 +101,8 @@ def _text(lines: Sequence[Line], centre: complex, colour: str, style: Style) -> 
     for k, line in enumerate(lines):
         baseline = LINE_HEIGHT * (k - (len(lines) - 1) / 2) + 0.29 * FONT_SIZE - centre.imag
         place = f'x="{centre.real:.1f}" y="{baseline:.1f}"'
-        yield f'<text {place} xml:space="preserve" fill="#{colour}">{"".join(_spans(line, style))}</text>'
+        spans = "".join(_spans(line, style))
+        yield f'<text {place} xml:space="preserve" fill="#{colour}">{spans}</text>'
 
 
 def _spans(line: Line, style: Style) -> Iterator[str]:

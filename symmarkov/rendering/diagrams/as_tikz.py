@@ -38,12 +38,12 @@ def tikz_of(sheet: "Sheet", style: Style) -> str:
             opening = rf"\begin{{scope}}[shift={{{_point(shift)}}}]"
             panel = [opening, *(f"  {line}" for line in panel), r"\end{scope}"]
         lines += panel
+    lines += [rf"\draw[black!20, rounded corners] {_rectangle(box)};" for box in sheet.borders]
     lines += [_legend(heading, r"\bfseries") for heading in sheet.headings]
     if sheet.caption:
         lines.append(_legend(sheet.caption, _font(FONT_SIZE - 1)))
-    low, high = map(_point, sheet.frame.corners)
     # Left to itself, TikZ would make room for the control points of the curves.
-    lines += [r"\pgfresetboundingbox", rf"\path {low} rectangle {high};"]
+    lines += [r"\pgfresetboundingbox", rf"\path {_rectangle(sheet.frame)};"]
     needs = " ".join([r"\usepackage{amsmath}", *TIKZ_PREAMBLE.splitlines()])
     options = ",\n    ".join(_options(graphs))
     body = "\n  ".join([rf"\begin{{tikzpicture}}[{options}]", *lines])
@@ -120,6 +120,10 @@ def _lettering(line: Line, style: Style) -> str:
     printer = LatexPrinter(replace(style, format="latex"))
     with printer.flat():
         return "".join(latex_text(p) if isinstance(p, str) else f"${printer(p)}$" for p in line)
+
+
+def _rectangle(shape: "Shape") -> str:
+    return " rectangle ".join(map(_point, shape.corners))
 
 
 def _point(z: complex) -> str:

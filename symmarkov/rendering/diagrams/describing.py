@@ -21,8 +21,9 @@ from symmarkov.rendering.style import Style
 RECURRENT_TINTS = ("DCE9F9", "FDE6CC", "DBF0D8", "EBDFF5", "FAF3C4", "F9DCE1", "D3EFEF")
 TRANSIENT_TINTS = ("F0F0F0", "DFDFDF")
 # With more states than this, a birth–death process has dots.
-_LONGEST_LINE = 10
+_LONGEST_LINE = 12
 _LETTERS_A_LINE = 14
+_DOTS = Node((("⋯",),), "dots")
 
 
 def chain_graph(model: Chain, style: Style) -> Graph:
@@ -44,7 +45,7 @@ def chain_graph(model: Chain, style: Style) -> Graph:
 def tints(chain: Dynamics) -> list[str]:
     """A colour for each closed class, and a grey for each transient class of several states."""
     colours, greys = cycle(RECURRENT_TINTS), cycle(TRANSIENT_TINTS)
-    fills = {}
+    fills: dict[int, str] = {}
     for members in chain.classes:
         if members[0] in chain.recurrent or len(members) > 1:
             fills |= dict.fromkeys(
@@ -78,13 +79,27 @@ def line_graph(model: BirthDeath, style: Style) -> Graph:
     stopped = dict(zip((k for k, out in leaving.items() if out == 0), cycle(RECURRENT_TINTS)))
     others = TRANSIENT_TINTS[0] if stopped else RECURRENT_TINTS[0]
     nodes = [
-        Node((("⋯",),), "dots")
+        _DOTS
         if state is None
         else Node(((state,),), "absorbing" if k in stopped else "state", stopped.get(k, others))
         for k, state in enumerate(states)
     ]
     arcs = [Arc(i, j, (shown(entry, style),)) for (i, j), entry in moves.items() if entry != 0]
-    return Graph(nodes, arcs, in_line=True)
+    return _shortened(Graph(nodes, arcs, in_line=True))
+
+
+def _shortened(line: Graph) -> Graph:
+    """Rates that are listed state by state follow no formula, so dots stand for the middle."""
+    if len(line.nodes) <= _LONGEST_LINE + 4:
+        return line
+    first, last = 6, len(line.nodes) - 4
+
+    def moved(i: int) -> int:
+        return min(i, first) + max(i - last, 0)
+
+    arcs = [replace(a, source=moved(a.source), target=moved(a.target)) for a in line.arcs]
+    kept = [arc for arc in arcs if not arc.source == arc.target == first]
+    return replace(line, nodes=[*line.nodes[:first], _DOTS, *line.nodes[last + 1 :]], arcs=kept)
 
 
 def state_node(label: Hashable, absorbing: bool, fill: str, *more: Line) -> Node:

@@ -41,6 +41,7 @@ class _Arrangement(NamedTuple):
     manner: Manner
     dislike: float = 0
     spreads: Sequence[float] = _SPREADS
+    fussiness: float = 1  # how much clutter counts; little where the pattern is a familiar one
 
 
 class _Draft(NamedTuple):
@@ -105,12 +106,11 @@ class _Draughtsman:
         graph, count = self._graph, len(self._graph.nodes)
         listed, links = list(range(count)), arranging.links_of(graph)
         if order := (listed if graph.in_line else arranging.path_order(graph)):
-            yield _Arrangement(partial(self._along_a_line, order), "line")
+            yield _Arrangement(partial(self._along_a_line, order), "line", fussiness=0.3)
         elif count > 4 and any(map(_is_dense, self._panels)):
             spreads = _SPREADS[4:] if len(graph.arcs) < 80 else (4, 4.6)
-            yield _Arrangement(
-                partial(self._scaled, arranging.ring(graph, listed)), "web", 0, spreads
-            )
+            ring = partial(self._scaled, arranging.ring(graph, listed))
+            yield _Arrangement(ring, "web", spreads=spreads, fussiness=0)
         else:
             distinct = {_rounded(places): (places, dislike) for places, dislike in self._plans()}
             for places, dislike in distinct.values():
@@ -126,7 +126,8 @@ class _Draughtsman:
         ]
         scenes = [self._scene(graph, shapes, way.manner) for graph in self._panels]
         sheet = tiled(scenes, self._headings, self._caption)
-        return _Draft(way, sheet, sum(s.flaws for s in scenes), sum(s.clutter for s in scenes))
+        clutter = way.fussiness * sum(scene.clutter for scene in scenes)
+        return _Draft(way, sheet, sum(scene.flaws for scene in scenes), clutter)
 
     def _scene(self, graph: Graph, shapes: Sequence[Shape], manner: Manner) -> Scene:
         router = Router(graph, shapes, manner)
@@ -136,7 +137,7 @@ class _Draughtsman:
         labels = labeller.place()
         spans = [shapes[i].centre - shapes[j].centre for i, j in arranging.links_of(graph)]
         slanting = sum(min(abs(span.real), abs(span.imag)) > 1 for span in spans)
-        clutter = 0 if manner == "web" else 0.6 * router.clutter + labeller.clutter + slanting
+        clutter = 0.6 * router.clutter + labeller.clutter + slanting
         return Scene(graph, shapes, curves, labels, router.hits + labeller.flaws, clutter)
 
     def _plans(self) -> Iterator[tuple[Places, float]]:

@@ -61,7 +61,8 @@ class _MarkingPrinter(TextPrinter):
 def runs_of(line: Line, style: Style) -> list[Run]:
     printer = _MarkingPrinter(replace(style, unicode=True))
     marked = "".join(terminal_text(p) if isinstance(p, str) else printer(p) for p in line)
-    runs, open_marks = [], []
+    runs = []
+    open_marks: list[str] = []
     for piece in filter(None, re.split("([\x01-\x04])", marked)):
         if piece == _END:
             open_marks.pop()

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil
 
 from symmarkov.rendering.diagrams.geometry import Curve, Shape
 from symmarkov.rendering.diagrams.graph import Graph
 
 # The room for a diagram on a slide, in points.
 _SLIDE = 400 + 210j
-_GUTTER = 18 + 8j
+_GUTTER, _PADDING, _HEADING = 8, 4, 16
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,7 @@ class Sheet:
 
     panels: Sequence[tuple[complex, Scene]]
     headings: Sequence[Legend]
+    borders: Sequence[Shape]
     caption: Legend | None
     frame: Shape
 
@@ -71,23 +71,29 @@ def _tiled(
     scenes: Sequence[Scene], headings: Sequence[Legend], caption: Legend | None, columns: int
 ) -> Sheet:
     common = Shape.around(corner for scene in scenes for corner in scene.frame.corners)
-    width = max([common.width, *(heading.box.width for heading in headings)]) + _GUTTER.real
-    panels, placed, corners, top = [], [], [], 0.0
-    for row in range(ceil(len(scenes) / columns)):
-        members = range(row * columns, min((row + 1) * columns, len(scenes)))
-        band = Shape.around(corner for k in members for corner in scenes[k].frame.corners)
-        lift = top - band.corners[1].imag if len(scenes) > 1 else 0
-        for k in members:
-            shift = complex(k % columns * width, lift)
-            panels.append((shift, scenes[k]))
-            corners += [corner + shift for corner in scenes[k].frame.corners]
+    width = max([common.width, *(heading.box.width for heading in headings)]) + 2 * _PADDING
+    panels, placed, borders, top = [], [], [], 0.0
+    for first in range(0, len(scenes), columns):
+        row = scenes[first : first + columns]
+        band = Shape.around(corner for scene in row for corner in scene.frame.corners)
+        height = band.height + _HEADING + _PADDING
+        for k, scene in enumerate(row):
+            head = complex(k * (width + _GUTTER), top)
+            shift = head - _HEADING * 1j - complex(common.centre.real, band.corners[1].imag)
+            panels.append((shift, scene))
             if headings:
-                above = complex(common.centre.real + shift.real, top + 8)
-                placed.append(Legend(headings[k].text, Shape(above, headings[k].box.core)))
-        top -= band.height + 16 + _GUTTER.imag
-    frame = Shape.around([*corners, *(z for legend in placed for z in legend.box.corners)], 1)
+                placed.append(_moved(headings[first + k], head - 10j))
+                borders.append(Shape(head - 0.5j * height, complex(width - 8, height - 8), 4))
+        top -= height + _GUTTER
+    if not headings:
+        panels = [(0j, scenes[0])]
+    frame = Shape.around((z for box in borders or [common] for z in box.corners), 1)
     if caption:
         below = frame.centre - 1j * (frame.height / 2 + 8)
-        caption = Legend(caption.text, Shape(below, caption.box.core))
+        caption = _moved(caption, below)
         frame = Shape.around([*frame.corners, *caption.box.corners], 1)
-    return Sheet(panels, placed, caption, frame)
+    return Sheet(panels, placed, borders, caption, frame)
+
+
+def _moved(legend: Legend, centre: complex) -> Legend:
+    return Legend(legend.text, Shape(centre, legend.box.core))

@@ -8,7 +8,7 @@ from sympy import Expr, S, Symbol
 
 from symmarkov.algebra.products import total
 from symmarkov.algebra.roots import real_roots
-from symmarkov.errors import listed
+from symmarkov.algebra.tidy import tidy
 from symmarkov.models.decisions import DecisionProcess
 from symmarkov.models.decisions.equations import values_and_gains
 from symmarkov.models.decisions.induction import values_by_stage
@@ -165,10 +165,20 @@ def _improvement(write: Writer, found: Round) -> Iterator[Step]:
         sentence = say("No test is better, but a loop that gathers nothing is: mark its actions.")
     yield write.test_table(sentence, tests, improved)
     if changed:
-        changes = listed(f"{improved[i]} in state {write.label(i)}" for i in changed)
-        yield Step(say("Change to {}.", changes))
+        yield Step(say("Change {}.", _changes(write, improved, changed)))
     else:
         yield Step(say("No action changes, so this policy is optimal."))
+
+
+def _changes(write: Writer, policy: Policy, changed: Sequence[int]) -> str:
+    """Such as "to repair in states 2 and 3; to leave in state 4"."""
+    states: dict[str, list[int]] = {}
+    for i in changed:
+        states.setdefault(policy[i], []).append(i)
+    return "; ".join(
+        f"to {action} in state{'s' * (len(own) > 1)} {write.model._named(own)}"
+        for action, own in states.items()
+    )
 
 
 def _backward_induction(write: Writer, stages: Sequence[Round]) -> Iterator[Step]:
@@ -230,7 +240,7 @@ def _break_point(write: Writer, piece: Piece, symbol: Symbol) -> Iterator[Step]:
             if is_endless(rival) or is_endless(own):
                 continue
             gap = total([rival, -own])
-            if gap.free_symbols == {symbol} and piece.high in real_roots(gap, symbol):
+            if _vanishes(gap, symbol, piece.high):
                 names = write.test(i, action), write.test(i, found.policy[i])
                 sentence = say(
                     "The first action to catch up is {} in state {}{}, at {}.",
@@ -243,3 +253,9 @@ def _break_point(write: Writer, piece: Piece, symbol: Symbol) -> Iterator[Step]:
                 yield Step(sentence, [lead], {names[0]: rival, names[1]: own})
                 return
     yield Step(say("The policy stays optimal up to {}.", equation(symbol, piece.high)))
+
+
+def _vanishes(gap: Expr, symbol: Symbol, point: Expr) -> bool:
+    if gap.free_symbols == {symbol}:
+        return point in real_roots(gap, symbol)
+    return symbol in gap.free_symbols and tidy(gap.xreplace({symbol: point})) == 0

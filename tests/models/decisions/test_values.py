@@ -197,7 +197,22 @@ def test_several_symbols_are_decided_by_the_assumptions():
     solution = solve(model, "gain")
     assert simplify(solution.value - c * p / (1 + p)) == 0
     assert solution.conditions == [p <= 1]
-    assert "give c and k a value" in solve(model._with(assume=None), "regions(p)").reason
+    assert "range of c depends on k" in solve(model, "regions(c)").reason
+    free = model._with(assume=None)
+    assert "depend on c and k" in solve(free, "regions(p)").reason
+    cheap, dear = solve(free, "regions(c)").value
+    assert simplify(cheap["to"] - free.symbols["k"] * (1 + p) / p) == 0
+    assert (cheap.policy["worn"], dear.policy["worn"]) == ("replace", "keep")
+
+
+def test_break_points_may_hold_other_symbols():
+    model = example("daily_inspection", set={"c": "x"})
+    repair = model._keys["actions"]["repair"] | {"costs": {2: "x", 3: "x", 4: "x", 5: "K", 6: "K"}}
+    model = model._with(actions=model._keys["actions"] | {"repair": repair})
+    solution = solve(model, "regions(x)")
+    ends = [region["to"] / model.symbols["K"] for region in solution.value]
+    assert ends == [R(5, 8), R(149, 137), R(2464, 1657), oo]
+    assert assert_steps_true(solution)
 
 
 def test_break_points_are_algebraic_where_need_be():
