@@ -34,7 +34,7 @@ _PREAMBLE = r"""\usefonttheme{professionalfonts}
     \raggedright\parskip=1ex
     \abovedisplayskip=1.2ex \abovedisplayshortskip=1.2ex
     \belowdisplayskip=1.2ex \belowdisplayshortskip=1.2ex
-    \noindent#1\par\kern0pt\end{minipage}}%
+    \noindent#1\par\hrule height 0pt width \linewidth\end{minipage}}%
   \smallskip\centering
   \ifdim\ht\slidebox>73mm \resizebox{!}{73mm}{\usebox{\slidebox}}\else\usebox{\slidebox}\fi}"""
 

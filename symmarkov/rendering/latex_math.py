@@ -48,6 +48,7 @@ _OPERATORS = {"sin", "cos", "tan", "sinh", "cosh", "tanh", "log", "min", "max", 
 _TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|begin)(?![a-z])")
 _STARTS_WITH_NUMBER = re.compile(r"[0-9]|\\t?frac")
 _LONGEST_LABEL = 200  # a box much wider than this is beyond what TeX can measure
+_NUMERIC_FRACTION = re.compile(r"^\\frac\{(\d+)\}\{(\d+)\}$")
 _PLAIN_LABEL = re.compile(r"[A-Za-z]|-?[0-9]{1,20}")
 
 
@@ -126,24 +127,20 @@ class LatexPrinter(Printer):
         if self._flat:
             above, below = self.enclosed(top, Level.PRODUCT), self.enclosed(bottom, Level.POWER)
             return Written(f"{above}/{below}", Level.QUOTIENT)
-        below = self.sign("-") + self.enclosed(bottom._replace(negative=False), Level.OPEN)
-        below = below if bottom.negative else bottom.text
         if top.level == Level.ATOM and top.text.startswith(r"\binom"):  # kept at its full size
-            return Written(
-                self.juxtaposed([self.fraction(Written("1"), bottom), top]), Level.PRODUCT
-            )
-        if top.text == "1" and r"\sum" in below:
+            factors = [self.fraction(Written("1"), bottom), top]
+            return Written(self.juxtaposed(factors), Level.PRODUCT)
+        above, below = (_NUMERIC_FRACTION.sub(r"\1/\2", self.signed(x)) for x in (top, bottom))
+        if above == "1" and r"\sum" in below:
             return Written(self.bracketed(below, "[]") + "^{-1}", Level.POWER)
-        return Written(
-            rf"\frac{{{self.unbroken(top.text)}}}{{{self.unbroken(below)}}}", Level.PRODUCT
-        )
+        return Written(rf"\frac{{{self.unbroken(above)}}}{{{self.unbroken(below)}}}", Level.PRODUCT)
 
     def power(self, base: str, exponent: Expr) -> str:
         base = f"{{{base}}}" if base.endswith("'") else base
         return f"{base}^{{{self.script(exponent)}}}"
 
     def root(self, radicand: Written) -> Written:
-        inside = self.enclosed(radicand, Level.LOGIC)
+        inside = self.signed(radicand)
         return Written(rf"\sqrt{{{self.unbroken(inside)}}}", Level.POWER)
 
     def function(self, name: str, arguments: Iterable[Basic]) -> str:

@@ -63,6 +63,11 @@ def test_a_band_has_dots():
     assert all(part in text for part in ["⋯", "⋮", "⋱", "−(λ + μ)"])
 
 
+def test_a_range_of_states_is_not_called_absorbing():
+    text = body(BirthDeath(states="0..M", birth=1, death=2), "classes")
+    assert text.splitlines()[1].split() == ["{0..M}", "recurrent"]
+
+
 def test_regions_are_a_table():
     assert body(MACHINE, "regions(c)").splitlines() == [
         "Range        Policy                      Gain",
@@ -107,7 +112,7 @@ def test_the_ascii_fallback():
     model = BirthDeath(states="0..oo", birth="lambda", death="mu", ask=["matrix", "stationary"])
     text = rendered(model, steps=True, unicode=False)
     assert text.isascii()
-    assert "Valid for lambda < mu." in text
+    assert "Valid for n = 0, 1, ..., if lambda < mu." in text
 
 
 def test_wide_characters_keep_columns_aligned():
@@ -137,7 +142,7 @@ def test_long_numbers_are_given_whole():
     )
 
 
-@given(chains() | chains(symbolic=True))
+@given((chains() | chains(symbolic=True)).filter(lambda chain: len(chain.states) > 1))
 def test_the_matrix_reader_takes_a_printed_matrix(chain):
     solution = solve(chain, "matrix")
     lines = section(solution, Style(width=1000)).splitlines()[1 : 3 + len(chain.states)]

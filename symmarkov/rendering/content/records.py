@@ -6,7 +6,7 @@ from typing import Any
 from sympy import And, Basic, Eq, Expr, Gt, Lt, S, Symbol
 
 from symmarkov.models.values import Vector
-from symmarkov.notation.labels import label_text
+from symmarkov.notation.labels import label_text, range_ends
 from symmarkov.notation.quantities import Quantity
 from symmarkov.rendering.content.blocks import Block, Equations, Paragraph, Table, Words
 from symmarkov.rendering.content.values import Values, state_heading
@@ -75,7 +75,9 @@ def _classes(classes: Sequence[Mapping[str, Any]]) -> Table:
     rows = []
     for group in classes:
         kind = "recurrent" if group["recurrent"] else "transient"
-        kind += " (absorbing)" * (group["recurrent"] and len(group["states"]) == 1)
+        first, *others = group["states"]
+        is_one_state = not others and not range_ends(label_text(first))  # "0..M" is many
+        kind += " (absorbing)" * (group["recurrent"] and is_one_state)
         period = {None: "–", 1: "1 (aperiodic)"}.get(group["period"], str(group["period"]))
         rows.append([(_braced(group["states"]),), (kind,), *[(period,)] * has_periods])
     return Table([("Class",), ("Type",), *[("Period",)] * has_periods], rows)

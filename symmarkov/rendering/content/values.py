@@ -146,7 +146,7 @@ def _is_familiar(number: Expr) -> bool:
 
 
 def _band(band: Band, name: Basic | None) -> Matrix:
-    """Dots run along the diagonal, and the zeros are left blank in their rows and columns."""
+    """Dots run along the three diagonals, and the rest of their row and column is blank."""
     gaps = [i for i, label in enumerate(band.labels) if label is None]
     blank = Label("")
     cells: list[dict[int, Basic]] = [
@@ -157,6 +157,6 @@ def _band(band: Band, name: Basic | None) -> Matrix:
         cells[i][j] = cell
     for gap in gaps:
         for j in range(max(gap - 1, 0), min(gap + 2, len(band.labels))):
-            cells[gap][j] = DIAGONAL
+            cells[gap][j] = cells[j][gap] = DIAGONAL
     rows, columns = ([dots if x is None else x for x in band.labels] for dots in (DOWN, ACROSS))
     return Matrix(name, rows, columns, cells)

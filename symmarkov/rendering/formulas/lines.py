@@ -78,6 +78,13 @@ def filled(
         yield run
 
 
+def paged(
+    items: Sequence[Item], size: Callable[[Item], float], room: float
+) -> Iterable[list[Item]]:
+    """As `filled`, but a page stretches a little rather than leave a last row on its own."""
+    return [list(items)] if sum(map(size, items)) <= room * 1.15 else filled(items, size, room)
+
+
 def column_runs(widths: Sequence[float], room: float) -> list[list[int]]:
     """The columns of each part of a wide table. Every part repeats column 0."""
     runs = filled(range(1, len(widths)), widths.__getitem__, room - widths[0])

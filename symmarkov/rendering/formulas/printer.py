@@ -56,7 +56,9 @@ class Printer(ABC):
         self._symbols: dict[Basic, Written] = {}
 
     def __call__(self, formula: Any) -> str:
-        written = self.write(formula)
+        return self.signed(self.write(formula))
+
+    def signed(self, written: Written) -> str:
         if written.negative:
             return self.sign("-") + self.enclosed(written._replace(negative=False), Level.OPEN)
         return written.text
@@ -109,10 +111,8 @@ class Printer(ABC):
 
     def enclosed(self, written: Written, level: Level) -> str:
         """The text, in brackets unless it holds together as tightly as `level`."""
-        if written.negative:
-            inner = self.enclosed(written._replace(negative=False), Level.OPEN)
-            return self.bracketed(self.sign("-") + inner)
-        return self.bracketed(written.text) if written.level < level else written.text
+        is_loose = written.negative or written.level < level
+        return self.bracketed(self.signed(written)) if is_loose else written.text
 
     def listed(self, formulas: Iterable[Any]) -> str:
         return ", ".join(map(self, formulas))

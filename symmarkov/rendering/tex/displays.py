@@ -9,7 +9,7 @@ from sympy import Rational, Symbol
 
 from symmarkov.notation.quantities import Applied, Factors, Quantity, Terms
 from symmarkov.rendering.content.blocks import Equation, Equations, Matrix
-from symmarkov.rendering.formulas.lines import Line, Ruler, column_runs, filled
+from symmarkov.rendering.formulas.lines import Line, Ruler, column_runs, filled, paged
 from symmarkov.rendering.tex.fitting import FittingPrinter, cut
 from symmarkov.rendering.tex.measure import measure, width_of
 
@@ -87,7 +87,7 @@ def aligned_displays(
         stacks = ([[line] for line in equation] for equation in equations)
         groups = [part for stack in stacks for part in filled(stack, _height, page.height)]
     total = across * (width + _BETWEEN_EQUATIONS) - _BETWEEN_EQUATIONS
-    for run in filled(groups, lambda group: sum(map(_height, group)), page.height):
+    for run in paged(groups, lambda group: sum(map(_height, group)), page.height):
         grid = [row for group in run for row in group]
         yield Display(_aligned(grid), total, sum(map(_height, grid)))
 
@@ -136,7 +136,7 @@ def matrix_displays(matrix: Matrix, printer: FittingPrinter, page: Page) -> list
 
 def _matrix_parts(lead: str, grid: list[list[str]], page: Page) -> Iterator[Display]:
     widths = _widths(grid)
-    around = width_of(lead) + 2
+    around = width_of(lead) + 3
     room = inf if page.on_web else page.width / SMALLEST_SCALE - around
     runs = column_runs(widths, room)
     for columns in runs:
@@ -152,16 +152,18 @@ def _matrix_parts(lead: str, grid: list[list[str]], page: Page) -> Iterator[Disp
 
 def _part_of(lead: str) -> str:
     name = lead.removesuffix("= ")
-    return rf"\text{{part of }} {name}\colon\quad " if name and name != lead else lead
+    return rf"\text{{part of }} {name}\colon " if name and name != lead else lead
 
 
 def _bordered(top: list[str], rows: list[list[str]]) -> str:
     def line(row: list[str]) -> str:
         return " & ".join(rf"\displaystyle {cell}" if r"\frac" in cell else cell for cell in row)
 
-    gap = r"\noalign{\smallskip}" * 2 * any(r"\frac" in cell for row in rows for cell in row)
+    is_tall = any(r"\frac" in cell for row in rows for cell in row)
+    gap = r"\noalign{\medskip}" if is_tall else r"\noalign{\vskip1pt}"
     body = f" \\cr{gap}\n  ".join(map(line, rows))
-    return f"\\bordermatrix{{\n  {line(top)} \\cr{gap}\n  {body} \\cr\n}}"
+    # Without the space, the row labels 1 and 2 would pass for a factor of one half.
+    return f"\\quad\\bordermatrix{{\n  {line(top)} \\cr{gap}\n  {body} \\cr\n}}"
 
 
 def _on_web(top: list[str], rows: list[list[str]]) -> str:
@@ -176,7 +178,7 @@ def _widths(grid: list[list[str]]) -> list[float]:
 
 def _row_height(cells: Sequence[str]) -> float:
     height = max(measure(cell).height for cell in cells)
-    return 1.25 if height < 1.3 else height + 0.6
+    return 1.3 if height < 1.3 else height + 0.6
 
 
 def _height(row: Sequence[Line]) -> float:

@@ -20,7 +20,7 @@ from symmarkov.rendering.content.blocks import (
     Words,
 )
 from symmarkov.rendering.escaping import latex_text
-from symmarkov.rendering.formulas.lines import column_runs, filled
+from symmarkov.rendering.formulas.lines import column_runs, paged
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.displays import (
     SMALLEST_SCALE,
@@ -156,7 +156,7 @@ class Typesetter:
 
         header, *body = grid
         layout = "".join(map(_column_type, widths, _column_widths(grid)))
-        for rows in filled(body, height, self.page.height - height(header)):
+        for rows in paged(body, height, self.page.height - height(header)):
             box = _tabular(layout, [header, *rows])
             total = sum(map(height, [header, *rows])) * min(1, self.page.width / sum(widths))
             box = shrunk(box) if sum(widths) > self.page.width * _SURELY_FITS else box
