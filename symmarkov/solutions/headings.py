@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from sympy import Basic, Pow, S
 
@@ -45,13 +45,17 @@ _HEADINGS = {
     "reward_until": ("Mean {reward} gathered {until}", "v"),
     "holding_time": ("Mean holding time", "tau"),
     "jump_matrix": ("Jump matrix", "J"),
+    "P": ("Probability", ""),
+    "E": ("Mean", ""),
+    "Var": ("Variance", ""),
+    "Cov": ("Covariance", ""),
     "maximize": ("Maximum of {first} {over}", ""),
     "minimize": ("Minimum of {first} {over}", ""),
     "solve_for": ("Values of {last} for which {first}", ""),
     "mean": ("Mean of the stationary state", "E(X)"),
     "variance": ("Variance of the stationary state", "Var(X)"),
-    "stability": ("Condition for stability", ""),
-    "recurrence": ("Conditions for recurrence", ""),
+    "stability": ("Stable", ""),
+    "recurrence": ("Recurrence", ""),
     "L": ("Mean number in the system", "L"),
     "Lq": ("Mean number waiting", "L_q"),
     "W": ("Mean time in the system", "W"),
@@ -89,6 +93,10 @@ def heading(model: Model, question: str, asked: Sequence[Asked]) -> Heading:
 
 def name_for(model: Model, call: Asked) -> Basic | None:
     """How a textbook writes what was asked: π_A, P^2, p_AB(t), L_q."""
+    if call.name in ("P", "E", "Var", "Cov"):
+        from symmarkov.solutions.event_writing import written_question
+
+        return written_question(cast(Any, model), call.name, call.arguments[0])
     letter = _HEADINGS.get(call.name, ("", ""))[1]
     if not letter:
         return None

@@ -1,8 +1,9 @@
 """Finds the derivation for each call in a question, and joins their steps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from importlib import import_module
+from inspect import signature
 from pkgutil import iter_modules
 from typing import Any
 
@@ -22,27 +23,28 @@ def _register_derivations() -> None:
         import_module(f"{steps.__name__}.{module.name}")
 
 
-def derivation(model: Model, name: str, /, *arguments: Any, **keywords: Any) -> Iterator[Step]:
-    """The steps of one call; none if the question needs no working."""
+def derivation(model: Model, name: str, /, *arguments: Any, **keywords: Any) -> Iterable[Step]:
+    """The steps of one question; none if it needs no working."""
+    return _steps_of(model, Asked(name, arguments, keywords))
+
+
+def _steps_of(model: Model, call: Asked) -> Iterable[Step]:
     _register_derivations()
     for kind in type(model).__mro__:
-        if (kind, name) in DERIVATIONS:
-            yield from DERIVATIONS[kind, name](model, *arguments, **keywords)
-            return
+        if derive := DERIVATIONS.get((kind, call.name)):
+            # A derivation that works out one entry only says so by taking `picked`.
+            picked = {"picked": call.indexes} if "picked" in signature(derive).parameters else {}
+            return derive(model, *call.arguments, **(picked | call.keywords))
+    return ()
 
 
 def worked_steps(model: Model, asked: Sequence[Asked], value: Any) -> Iterator[Step]:
     if value is None:
         return
-    distinct = {repr((call.name, call.arguments, call.keywords)): call for call in asked}
     seen: list[Step] = []
-    for call in distinct.values():
+    for call in asked:
         # Two questions often start from the same working, such as the balance equations.
-        new = [
-            s
-            for s in derivation(model, call.name, *call.arguments, **call.keywords)
-            if s not in seen
-        ]
+        new = [step for step in _steps_of(model, call) if step not in seen]
         seen += new
         yield from new
     if isinstance(value, Expr) and [call.value for call in asked] != [value]:
