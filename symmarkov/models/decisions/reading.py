@@ -1,10 +1,11 @@
 """From the keys of a decision problem to a `Process`."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sympy import Basic, Expr, S
+from sympy import Expr, S
 
 from symmarkov.algebra.products import total
 from symmarkov.errors import InputError, listed, located, quoted, suggestion
@@ -29,6 +30,7 @@ _ACTION_KEYS = (
     *COST_KEYS,
     *REWARD_KEYS,
 )
+_SPACED_OPERATOR = re.compile(r"[-+*/^]\s|\s[*/^]")
 # The keys that each criterion takes. The first, if there is one, is needed.
 _CRITERIA = {
     "average": (),
@@ -248,7 +250,8 @@ def _check_action_keys(keys: Keys) -> None:
 
 
 def _is_one_value(value: Any) -> bool:
-    if isinstance(value, str):
-        is_numbers = len(value.split()) > 1 and all(w[-1].isdigit() for w in value.split())
-        return not (is_numbers or set(value) & set("=:;[") or len(split_top_level(value)) > 1)
-    return not isinstance(value, Iterable) and (not isinstance(value, Basic) or not value.is_Matrix)
+    """Words with only spaces between them are a list, as for a chain: a product needs its `*`."""
+    if not isinstance(value, str):
+        return not isinstance(value, Iterable) and not getattr(value, "is_Matrix", False)
+    has_parts = set(value) & set("=:;[") or len(split_top_level(value)) > 1
+    return not has_parts and (len(value.split()) == 1 or bool(_SPACED_OPERATOR.search(value)))

@@ -89,17 +89,11 @@ def by_coordinates(graph: Graph) -> Iterator[Places]:
             yield places
 
 
-def forks_beside_a_line(graph: Graph) -> Iterator[Places]:
-    """The states in a line, each with one action's fork above it and another's below."""
-    places = [complex(i) for i in range(len(graph.nodes))]
-    stems = [arc for arc in graph.arcs if not graph.has_head(arc)]
-    for k, stem in enumerate(stems):
-        earlier = sum(other.source == stem.source for other in stems[:k])
-        if earlier > 1:
-            return
-        places[stem.target] = stem.source + 0.35 + (-1j if earlier else 1j)
-    if stems:
-        yield places
+def forks_above_a_line(graph: Graph) -> Iterator[Places]:
+    """The states in a line, each with its action's fork above it."""
+    forks = {arc.target: arc.source + 0.35 + 1j for arc in graph.arcs if not graph.has_head(arc)}
+    if forks:
+        yield [forks.get(i, complex(i)) for i in range(len(graph.nodes))]
 
 
 def by_graphviz(graph: Graph, graphviz: Any) -> Iterator[Places]:

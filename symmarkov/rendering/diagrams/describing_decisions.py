@@ -15,7 +15,7 @@ from symmarkov.rendering.diagrams.describing import (
 from symmarkov.rendering.diagrams.graph import WHITE, Arc, Emphasis, Figure, Graph, Line, Node
 from symmarkov.rendering.style import Style
 
-# The most arcs for one picture with forks, and then for a panel for each action.
+# The most arcs for one picture, with at most one fork from each state; and for panels.
 _MOST_WITH_FORKS = 13
 _MOST_IN_PANELS = 64
 _MOST_PANELS = 6
@@ -35,7 +35,8 @@ class _Describer:
         moves = [len(choice.row) for _, _, choice in self._choices]
         actions = self._model._action_names
         when = " at stage 0" * (self._process.criterion == "finite")
-        if sum(count + (count > 1) for count in moves) <= _MOST_WITH_FORKS:
+        forks = [i for i, _, choice in self._choices if len(choice.row) > 1]
+        if sum(moves) + len(forks) <= _MOST_WITH_FORKS and len(set(forks)) == len(forks):
             panels = [self._with_forks()]
         elif not self._best or (sum(moves) <= _MOST_IN_PANELS and len(actions) <= _MOST_PANELS):
             panels = [self._panel(action) for action in actions]

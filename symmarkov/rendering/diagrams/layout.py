@@ -156,10 +156,11 @@ class _Draughtsman:
             else:
                 yield from ((places, 5) for places in arranging.by_graphviz(graph, pygraphviz))
         if count <= _LARGEST_RING:
-            yield arranging.ring(graph, arranging.untangled_order(graph)), 2 - 15 * (count <= 4)
-            yield arranging.ring(graph, range(count)), -15 * (count <= 4)
+            polygon = -15 if count <= 4 and len(self._panels) == 1 else 0
+            yield arranging.ring(graph, arranging.untangled_order(graph)), polygon + 2
+            yield arranging.ring(graph, range(count)), polygon
             yield from ((places, 0) for places in arranging.around_a_hub(graph))
-        yield from ((places, 0) for places in arranging.forks_beside_a_line(graph))
+        yield from ((places, 0) for places in arranging.forks_above_a_line(graph))
         yield from ((places, -30) for places in grids)
 
     def _scaled(self, places: Places, spread: float) -> Places:

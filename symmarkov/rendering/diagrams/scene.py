@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 
 from symmarkov.rendering.diagrams.geometry import Curve, Shape
 from symmarkov.rendering.diagrams.graph import Graph
@@ -63,7 +64,8 @@ class Sheet:
 
 def tiled(scenes: Sequence[Scene], headings: Sequence[Legend], caption: Legend | None) -> Sheet:
     """The panels in as many columns as suit a slide best. The legends come with their sizes."""
-    sheets = (_tiled(scenes, headings, caption, columns + 1) for columns in range(len(scenes)))
+    widths = {ceil(len(scenes) / rows) for rows in range(1, len(scenes) + 1)}
+    sheets = (_tiled(scenes, headings, caption, columns) for columns in sorted(widths))
     return min(sheets, key=lambda sheet: sheet.shrinking)
 
 

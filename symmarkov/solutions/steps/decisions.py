@@ -46,7 +46,10 @@ def iterations(model: DecisionProcess) -> Iterator[Step]:
 def evaluate(model: DecisionProcess, policy: Any = None, /, **choices: Any) -> Iterator[Step]:
     write, plan = Writer(model), model._read_plan(policy, choices)
     process = write.process
-    yield Step(say("The policy takes these actions."), write.policy_table(plan[0]))
+    yield Step(
+        say("The policy takes these actions{}.", " at stage 0" * (len(set(plan)) > 1)),
+        write.policy_table(plan[0]),
+    )
     if process.criterion == "finite":
         stages = list(enumerate(values_by_stage(process, plan)))
         sentence = say("Work back from the last stage, by {}.", write.value_rule())

@@ -26,6 +26,7 @@ def machine(replace=REPLACE, **keys):
         {"states": ["worn"], "matrix": "1 0", "transition_costs": "5 0"},
         {"transitions": {("worn", "good"): 1}, "costs": 5},
         {"transitions": "worn -> good: 1", "costs": "2 + 3"},
+        {"transitions": "worn -> good: 1", "costs": "-1 5"},
         {
             "transitions": "worn -> good: 1",
             "costs": "worn = 2",
