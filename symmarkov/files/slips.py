@@ -74,7 +74,7 @@ def _advice(line: str, column: int, cause: str) -> str:
         command = re.search(r"\\[A-Za-z]*", line[max(line.rfind("\\", 0, column + 1), 0) :])
         return (
             f"{command[0] if command else 'a backslash'} cannot stand in double quotes. Put the "
-            "text in single quotes ('...', or '''...''' for several lines), or double the backslash."
+            "text in single quotes ('...', or '''...''' for several lines), or write \\\\."
         )
     if re.search(r"overwrite|twice|uplicate|redefine", cause):
         return "this key is given twice. Keep one."

@@ -68,7 +68,7 @@ def decode(data: bytes) -> tuple[str, str | None]:
         text, guess = decode_legacy(data)
     text = text.rstrip("\0\x1a").lstrip("\ufeff")
     if "\0" in text:
-        raise InputError("this is not a text file. Save the matrix as CSV or as .xlsx.")
+        raise InputError("this is not a text file. Save it as CSV or as .xlsx.")
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text, guess
 
 

@@ -11,8 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from symmarkov import limits
 from symmarkov.errors import InputError, LimitExceeded, SymmarkovError, suggestion
-from symmarkov.notation.tables.sheets import Sheets
-from symmarkov.notation.tables.table import Grid, Line
+from symmarkov.notation.tables.table import Grid, Line, Sheets
 from symmarkov.notation.tables.text import plain
 
 _UNPACKED_BYTES = 4 * limits.FILE_BYTES

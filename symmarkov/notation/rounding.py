@@ -14,7 +14,7 @@ from sympy import Expr, Rational
 from symmarkov.algebra.products import total
 
 _DIGITS = 6
-_DECIMAL = re.compile(r"\s*([+-]?[0-9.]{1,99}(?:[eE][+-]?[0-9]{1,3})?)\s*(%?)\s*")
+_DECIMAL = re.compile(r"\s*+([+-]?[0-9.]{1,99}(?:[eE][+-]?[0-9]{1,3})?)\s*+(%?)\s*")
 # Floats carry the error of the arithmetic that made them, and not only that of their last digit.
 _SINGLE_ERROR = Decimal(2**-21)
 _DOUBLE_ERROR = Decimal("1e-13")

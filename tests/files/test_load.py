@@ -57,7 +57,7 @@ def test_encodings_and_line_ends(saved, name, text, encoding, line_end):
     ],
 )
 def test_a_legacy_code_page_is_guessed_with_a_note(saved, encoding, labels):
-    text = "{0};{1}\n0,5;0,5\n1;0".format(*labels)
+    text = ";".join(labels) + "\n0,5;0,5\n1;0"
     chain = load(saved(text.encode(encoding), "a.csv"))
     assert chain.states == labels
     assert "not UTF-8" in chain.notes[0]
@@ -217,6 +217,7 @@ def test_the_size_of_a_file_is_limited(tmp_path):
         load(tmp_path / "large.csv")
 
 
-def test_the_number_of_cells_is_limited(saved):
-    with pytest.raises(LimitExceeded, match="FROM -> TO"):
-        load(saved(("0," * 2999 + "1\n") * 3000, "large.csv"))
+@pytest.mark.parametrize(("width", "height"), [(2100, 2100), (1, 5_000_000)])
+def test_the_number_of_cells_is_limited(saved, width, height):
+    with pytest.raises(LimitExceeded, match="4,000,000"):
+        load(saved(("0," * (width - 1) + "1\n") * height, "large.csv"))

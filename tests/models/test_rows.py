@@ -177,6 +177,11 @@ def test_states_that_are_made_absorbing_need_no_valid_row():
 
 def test_normalizing_the_wrong_way_round_gets_a_note():
     assert "--columns" in DiscreteChain(".5 .2\n.5 .8", normalize=True).notes[0]
+    assert "--columns" in ContinuousChain("To\\From,A,B\nA,,1\nB,2,").notes[0]
+
+
+def test_a_pair_is_one_state_however_it_is_spaced():
+    assert len(ContinuousChain("(0,1) -> (1,0): 1\n(1, 0) -> (0, 1): 2").states) == 2
 
 
 def test_an_entry_that_is_zero_in_disguise_is_no_move():

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from sympy import Matrix
 
 from symmarkov import ContinuousChain, DiscreteChain, InputError, SymmarkovError, load
+from symmarkov.algebra.equality import is_zero
 from symmarkov.notation.rounding import simplest_between
 from symmarkov.notation.tables import read_table
 from tests.notation.test_tables import LABELLED, LISTED, PLAIN
@@ -46,18 +47,14 @@ def test_any_text_gives_a_valid_chain_or_a_message(text, comma):
     with suppress(SymmarkovError):
         matrix = DiscreteChain(text, normalize=True, decimal_comma=comma).matrix
         assert matrix.is_square
-        assert not matrix.is_Matrix or all(
-            sum(matrix[i, :]) == 1
-            for i in range(matrix.rows)
-            if all(x.is_Rational for x in matrix[i, :])
-        )
+        assert all(is_zero(sum(row) - 1) for row in matrix.tolist())
     with suppress(SymmarkovError):
         ContinuousChain(transitions=text, states=["rain", "nice", "snow"])
 
 
 PROBLEMS = [
     'kind = "discrete"\nstates = ["A", "B"]\nmatrix = [[0.5, "1/2"], [1, 0]]\ninitial = "A"\n',
-    'kind = "continuous"\ntransitions = """\nA -> B: \\beta\n"""\nrewards = { A = 1 }\n[set]\nbeta = 2',
+    'kind = "continuous"\ntransitions = """\nA -> B: \\beta\n"""\n[set]\nbeta = 2',
 ]
 
 
@@ -108,6 +105,8 @@ def written_counts(draw):
     counts = [draw(row) for _ in range(size)]
     separator = draw(st.sampled_from([",", ", ", ";", "\t", "  ", " ", " | "]))
     zero = draw(st.sampled_from(["0", "0", "" if separator in ",;\t" else "0"]))
+    # A last column with nothing in it looks like separators at the ends of the lines.
+    zero = zero if any(row[-1] for row in counts) else "0"
     labels = draw(st.sampled_from(LABELS))[:size]
     has_top, has_side = draw(st.booleans()), draw(st.booleans())
     order = draw(st.permutations(range(size))) if has_top and has_side else range(size)

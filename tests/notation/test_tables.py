@@ -78,11 +78,12 @@ PLAIN = [
     "cbind(c(.5, .5, .25), c(.25, 0, .25), c(.25, .5, .5))",
     r"\begin{pmatrix} \frac12 & \tfrac{1}{4} & \dfrac14 \\[2pt] .5 & 0 & .5 \\ 25\% & .25 & .5"
     r"\end{pmatrix}",
-    r"$$P = \begin{bmatrix} 0,5 & 0{,}25 & 0,25 \\ 0,5 & & 0,5 \\ 0,25 & 0,25 & 0,5\end{bmatrix}.$$",
+    r"$$P = \begin{bmatrix} 0,5 & 0{,}25 & 0,25 \\ 0,5 & & 0,5 \\ 0,25 & 0,25 & 0,5"
+    r"\end{bmatrix}.$$",
     r"\[\mathbf{P} = \frac{1}{4}\left(\begin{array}{cc|c} 2 & 1 & 1 \\ 2 & 0 & 2 \\ \hline"
     r" 1 & 1 & 2 \\ \end{array}\right)\]",
-    "The matrix is\n\\begin{equation}\\label{p}\nP = \\left[\\begin{matrix}\n.5 & .25 & .25 \\\\ % a"
-    "\n.5 & 0 & .5 \\\\\n.25 & .25 & .5\n\\end{matrix}\\right],\n\\end{equation}",
+    "The matrix is\n\\begin{equation}\\label{p}\nP = \\left[\\begin{matrix}\n.5 & .25 & .25 \\\\"
+    " % a\n.5 & 0 & .5 \\\\\n.25 & .25 & .5\n\\end{matrix}\\right],\n\\end{equation}",
     r"\begin{pmatrix} .5 & .5 & .25 \\ .25 & 0 & .25 \\ .25 & .5 & .5 \end{pmatrix}^{T}",
 ]
 ROWS = ["0.5,0.25,0.25", "0.5,0,0.5", "0.25,0.25,0.5"]
@@ -103,6 +104,10 @@ LABELLED = [
     sheet([], WORDS, separator=" "),
     sheet(["from→to"], WORDS),
     sheet(["#"], WORDS),
+    sheet(['"From\nTo"'], WORDS),
+    sheet([""], WORDS) + "\nAverage,0.42,0.17,0.42",
+    ",rain,nice,snow,Notes\nrain,.5,.25,.25,wet\nnice,.5,0,.5,\nsnow,.25,.25,.5,cold days",
+    "rain,nice,from,snow\n.5,.25,rain,.25\n.5,0,nice,.5\n.25,.25,snow,.5",
     sheet([""], ["to rain", "to nice", "to snow"], WORDS),
     sheet([""], WORDS, ["From rain", "From nice", "From snow"]),
     sheet([""], ["Rain", "Nice", "Snow"], WORDS),
@@ -136,7 +141,8 @@ LABELLED = [
     "snow  0.25  0.25  0.50\n\n[3 rows x 3 columns]",
     "      to\nfrom   rain nice snow\n  rain 0.50 0.25 0.25\n  nice 0.50 0.00 0.50\n"
     "  snow 0.25 0.25 0.50",
-    "      rain  nice  snow\nrain  0.50  0.25  0.25\nnice  0.50        0.50\nsnow  0.25  0.25  0.50",
+    "      rain  nice  snow\nrain  0.50  0.25  0.25\nnice  0.50        0.50\n"
+    "snow  0.25  0.25  0.50",
     "     rain nice\nrain 0.50 0.25\nnice 0.50 0.00\nsnow 0.25 0.25\n"
     "     snow\nrain 0.25\nnice 0.50\nsnow 0.50",
     "     rain nice snow\n[1,] 0.50 0.25 0.25\n[2,] 0.50 0.00 0.50\n[3,] 0.25 0.25 0.50",
@@ -166,7 +172,7 @@ LISTED = [
     header + "\n".join(form.format(*move) for move in MOVES)
     for header, form in [
         ("", "{} -> {}: {}"),
-        ("", "{}→{}:{}"),
+        ("#rain -> hail: 1\n", "{}→{}:{}"),
         ("", "{} --> {} = {}  # per day"),
         ("", "- {} => {} {}"),
         ("", '"{}" -> "{}": "{}",'),
@@ -267,6 +273,8 @@ def test_labels_that_programs_write(text, states):
         ("P,A,B\nA,1-a,a\nB,b,1-b", [["1-a", "a"], ["b", "1-b"]]),
         ("up,0,1\ndown,1,0", [[0, 1], [1, 0]]),
         ("0,1\n1,0", [[0, 1], [1, 0]]),
+        ("A,B\n1,0\n0,1", [[1, 0], [0, 1]]),
+        ("A;B\nA;1;\nB;1;", [[1, 0], [1, 0]]),
         ("0,1\n0,1", [[0, 1], [0, 1]]),
         ("0,1;1,0", [[0, 1], [1, 0]]),
         ("0,1 0,9\n1,0 0,0", [["1/10", "9/10"], [1, 0]]),
@@ -285,6 +293,7 @@ def test_entries_are_not_taken_for_labels(text, rows):
     ("text", "rows"),
     [
         ("−λ₁\tλ₁\nμ\t−μ", [[0, "lambda_1"], ["mu", 0]]),
+        ("0 \frac{\beta}{2}\n\rho 0", [[0, "β/2"], ["ρ", 0]]),
         ("- 2 1\n3 - 1\n1 1 -", [[0, 2, 1], [3, 0, 1], [1, 1, 0]]),
         ("* 2\n3 *", [[0, 2], [3, 0]]),
         ("-2 2 0\n1 -3 2\n0 1 -1", [[0, 2, 0], [1, 0, 2], [0, 1, 0]]),
@@ -332,6 +341,10 @@ def test_rates(text, rows):
         (r"\begin{pmatrix} 1 \end{pmatrix} + \begin{pmatrix} 1 \end{pmatrix}", "more than one"),
         ("A -> B: 1\nB -> A\nB -> B: 1", "line 2.* not a move"),
         ("A -> B: 1\nA -> B: 2", "given twice"),
+        ("A -> B: 2 per hour", "holds a unit"),
+        ("(3.5),3.5\n1,0", "negative in accounts"),
+        (",A,B,Seen\nA,1,2,yes\nB,3,4,yes", "holds words"),
+        (",AAA,AA,D\nTop,9,1,0\nAA,1,8,1", "no column is labelled"),
         ("A <-> B: 1", "not one move"),
         ("A -> B: .5, C: .5", "line 1"),
         ("from,to,p,cost,rate\nA,B,1,2,3", "one column of values"),

@@ -1,9 +1,11 @@
 """The exact values of a table's cells, and the names of their places for messages."""
 
 from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from numbers import Number
 from typing import Any
 
-from sympy import Expr, Product, S, Sum
+from sympy import Basic, Expr, Product, S, Sum
 
 from symmarkov.algebra.equality import is_zero
 from symmarkov.errors import InputError, listed, located
@@ -49,7 +51,7 @@ class Entries:
         return row, rest
 
     def is_empty(self, i: int) -> bool:
-        return self.row(i) == ({}, None)
+        return all(self._read(cell, i, j) is S.Zero for j, cell in self.cells[i].items())
 
     def has_diagonal(self) -> bool:
         diagonal = (self._read(row[i], i, i) for i, row in self.cells.items() if i in row)
@@ -67,15 +69,7 @@ class Entries:
         return "row {}, column {}".format(*(target, source) if self.columns else (source, target))
 
     def _read(self, cell: Any, i: int, j: int) -> Expr:
-        # 1 and True are equal, and so are some floats of different precisions.
-        key = (
-            cell
-            if type(cell) is str
-            else (
-                type(cell),
-                id(cell) if isinstance(cell, tuple) or not isinstance(cell, Hashable) else cell,
-            )
-        )
+        key = _key(cell)
         try:
             if (value := self._values.get(key)) is None:
                 value = self._values[key] = _REST if is_rest(cell) else _finite(self._exact(cell))
@@ -83,6 +77,15 @@ class Entries:
             with located(self.place(i, j)):  # only now, since naming each place would be slow
                 raise
         return value
+
+
+def _key(cell: Any) -> Hashable:
+    """Equal only for cells of one meaning, unlike 1 and True, or floats of two sizes."""
+    if type(cell) is str:
+        return cell
+    if type(cell) is Fraction:
+        return cell.as_integer_ratio()  # quicker to hash
+    return type(cell), cell if isinstance(cell, Number | Basic) else id(cell)
 
 
 def _finite(value: Expr) -> Expr:

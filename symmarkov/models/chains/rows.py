@@ -1,5 +1,6 @@
 """From the keys of a chain or of an action to its states and its rows."""
 
+import re
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -14,7 +15,6 @@ from symmarkov.models.chains.sums import RowSums
 from symmarkov.models.parameters import Parameters
 from symmarkov.notation.labels import States, label_text, read_labels, read_states
 from symmarkov.notation.tables import Table, read_table
-from symmarkov.notation.tables.sequences import count_moves
 
 _SOURCES = ("matrix", "transitions", "sequence")
 
@@ -59,7 +59,11 @@ def read_moves(keys: Mapping[str, Any], parameters: Parameters, *, continuous: b
             found = sums.completed(moving)
     rows = [found.get(i) or ({} if continuous else {i: S.One}) for i in range(len(states))]
     still = [label for i, label in enumerate(states) if i not in entries.cells and i not in stopped]
-    notes = [*table.notes, *_unentered_note(_oriented(table, keys), states)]
+    notes = [
+        *table.notes,
+        *_corner_note(table, keys),
+        *_unentered_note(_oriented(table, keys), states),
+    ]
     return Moves(states, rows, [*notes, *_absorbing_note(still, key), *sums.notes()])
 
 
@@ -161,6 +165,8 @@ def _table(
     needs_labels = targets and not isinstance(source, Mapping)
     labels = {*map(label_text, targets or ())} if needs_labels else ()
     if key == "sequence":
+        from symmarkov.notation.tables.sequences import count_moves
+
         return count_moves(source, labels)
     shape = (len(sources), len(targets)) if sources and targets else None
     return read_table(
@@ -220,6 +226,15 @@ def _absorbing_note(labels: list[Hashable], key: str) -> list[str]:
         lack = f"{'have' if several else 'has'} no {'row' if key == 'matrix' else 'transitions'}"
     return [
         f"State{'s' * several} {names} {lack}, so {'they are' if several else 'it is'} absorbing."
+    ]
+
+
+def _corner_note(table: Table, keys: Mapping[str, Any]) -> list[str]:
+    if not re.match(r"(?i)to\W+from", table.corner) or keys.get("columns") is not None:
+        return []
+    return [
+        f'The rows were read as "from", though the corner says {quoted(table.corner)}. '
+        "If the columns are, use columns = true (--columns)."
     ]
 
 

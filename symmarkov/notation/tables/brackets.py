@@ -26,6 +26,8 @@ class Bracketed(NamedTuple):
 
 def find_bracketed(text: str) -> Bracketed | None:
     """The matrix in brackets that the text holds, if that is its notation."""
+    if "\\" in text or text.lstrip().startswith("$"):
+        text = re.sub(r"(?<!\\)(?:\$|\\[\[\](),;:! ])|\\(?:left|right|q?quad)(?![a-z])", " ", text)
     lists = [group for group in groups(text) if _is_list(text, group)]
     if not lists:
         return None
@@ -143,11 +145,8 @@ def _r_matrix(arguments: list[str]) -> tuple[list[str], bool]:
 
 
 def _r_options(arguments: list[str]) -> Iterator[tuple[str, str]]:
-    named = dict(
-        (part.strip() for part in argument.split("=", 1))
-        for argument in arguments
-        if "=" in argument
-    )
+    pairs = (argument.partition("=") for argument in arguments)
+    named = {name.strip(): value.strip() for name, equals, value in pairs if equals}
     yield from named.items()
     unnamed = (argument for argument in arguments if "=" not in argument)
     places = (name for name in ("nrow", "ncol", "byrow", "dimnames") if name not in named)

@@ -19,19 +19,22 @@ _PYTHON_FRACTION = re.compile(r"\b(?:\w+\.)?(?:Fraction|Rational)\((-?\d+), ?(\d
 _NUMPY_SCALAR = re.compile(r"(?:np\.(?:float|int)\d+|Decimal)\('?([^()']*)'?\)")
 
 
-def read_entries(lines: list[Line], hints: Hints) -> tuple[list[dict[int, str]], tuple[str, ...]]:
-    """The rows without their empty cells and with decimal points, and notes on them."""
-    first_line: dict[str, int] = {}
-    for line in reversed(lines):
-        first_line.update(dict.fromkeys(line.cells, line.number))
-    cells = [cell for cell in first_line if not is_blank(cell) and not is_missing(cell)]
-    for cell in reversed(cells):
+def read_entries(
+    lines: list[Line], start: int, hints: Hints
+) -> tuple[dict[str, str], tuple[str, ...]]:
+    """Each distinct cell from column `start` on, as the grammar is to read it, and notes on them.
+
+    Empty cells are left out.
+    """
+    distinct = dict.fromkeys(cell for line in lines for cell in line.cells[start:])
+    cells = [cell for cell in distinct if not is_blank(cell) and not is_missing(cell)]
+    for cell in cells:
         if not is_number(cell) and (fault := _fault(cell)):
-            raise InputError(f"line {first_line[cell]}: {quoted(cell)} {fault}")
+            number = next(line.number for line in lines if cell in line.cells[start:])
+            raise InputError(f"line {number}: {quoted(cell)} {fault}")
     respell = decimal_style(cells, hints.decimal_comma)
     spelt = {cell: _without_code(respell(cell)) for cell in cells}
-    rows = [{j: spelt[c] for j, c in enumerate(line.cells) if c in spelt} for line in lines]
-    return rows, missing_note(cell for cell in first_line if is_missing(cell))
+    return spelt, missing_note(filter(is_missing, distinct))
 
 
 def missing_note(words: Iterable[str]) -> tuple[str, ...]:
@@ -50,6 +53,10 @@ def _fault(cell: str) -> str | None:
     if re.fullmatch(r"\(\d[\d,.]*%?\)", cell):
         return (
             f"is negative in accounts and positive elsewhere. Write -{cell[1:-1]} or {cell[1:-1]}."
+        )
+    if re.search(r"\sper\s|%\s+[A-Za-z]{3}", cell):
+        return (
+            "holds a unit or a remark. Give the number alone, with all rates in one unit of time."
         )
     if cell.lower() in ("true", "false"):
         return "is not a number. Write 1 or 0."

@@ -28,8 +28,11 @@ def read_grid(grid: Grid, hints: Hints) -> Table:
     has_top, has_side = (True, True) if lacks_corner else find_headings(cells, hints)
     if has_top and has_side:
         grid = without_remarks(grid, hints)
-    body = [Line(line.number, line.cells[has_side:]) for line in grid[has_top:]]
-    rows, notes = read_entries(body, hints)
+    spelt, notes = read_entries(grid[has_top:], has_side, hints)
+    rows = [
+        {j: spelt[cell] for j, cell in enumerate(line.cells[has_side:]) if cell in spelt}
+        for line in grid[has_top:]
+    ]
     top = grid[0].cells[has_side:] if has_top else None
     side = _row_labels(grid[has_top:]) if has_side else None
     table = without_totals(Table(rows, len(grid[0].cells) - has_side, side, top, notes), hints)
@@ -38,7 +41,8 @@ def read_grid(grid: Grid, hints: Hints) -> Table:
             f"line {grid[0].number}: column {grid[0].cells.index('', has_side) + 1} has no label. "
             "Give it one, or remove it."
         )
-    return _with_matched_labels(table, hints)
+    corner = grid[0].cells[0] if has_top and has_side else ""
+    return _with_matched_labels(replace(table, corner=corner), hints)
 
 
 def _lacks_corner(grid: Grid) -> bool:
@@ -66,7 +70,8 @@ def _check_widths(grid: Grid) -> None:
             raise InputError(
                 f"line {number} has {len(cells)} cell{'s' * (len(cells) != 1)} "
                 f"({quoted(' | '.join(cells))}), but line {model.number} has {usual}. "
-                "Give every row the same number, with 0 where there is no move."
+                "Give every row the same number, with 0 where there is no move"
+                + ("." if all(map(is_plain_value, cells[1:])) else ", and commas between formulas.")
             )
 
 

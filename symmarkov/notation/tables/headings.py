@@ -45,25 +45,31 @@ def find_headings(rows: list[list[str]], hints: Hints) -> tuple[bool, bool]:
 def _has_both(rows: list[list[str]], hints: Hints) -> bool:
     corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
     body = [row[1:] for row in rows[1:]]
-    if len(rows) == 2 == len(rows[0]) and top != side and is_blank(corner) and is_blank(body[0][0]):
-        return False
+    if len(top) == len(side) == 1 and (top != side or (is_number(top[0]) and top != ["0"])):
+        return not is_number(top[0]) and is_blank(corner) and not is_blank(body[0][0])
     if all(map(is_wordy, top)) and all(map(is_wordy, side)) and not _is_entry(corner, body):
         return True
     if not (_are_distinct(top) and _are_distinct(side)):
         return _is_spoilt_heading(corner, top, side)
-    alike = are_alike(top, side)
     if is_blank(corner):
-        return _follow_empty_corner(rows, alike, hints)
+        return _follow_empty_corner(rows, are_alike(top, side), hints)
     if is_number(corner):
         return top == side and count_up(top) and are_distributions(body) and len(top) > 1
-    if _is_entry(corner, body):
-        return False
+    return not _is_entry(corner, body) and _follow_worded_corner(rows, hints)
+
+
+def _follow_worded_corner(rows: list[list[str]], hints: Hints) -> bool:
+    """A word in the corner names the axes, or is the first label of a single labelled edge."""
+    corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
+    alike, body = are_alike(top, side), [row[1:] for row in rows[1:]]
     if alike and not is_wordy(corner) and is_name(corner) and not _are_numbers(body):
         return _settle_by_shape(rows, hints)
     if _CORNER.search(corner):
         return alike or _could_label(top + side, hints)
     if all(map(is_whole, top)):  # a row of entries, unless the same numbers label the rows
         return alike and all(map(is_whole, side))
+    if all(map(is_whole, side)) and not (count_up(side) and len(side) == len(top)):
+        return False  # a header above whole numbers
     return alike or (is_wordy(corner) and _could_label(top + side, hints))
 
 
@@ -97,7 +103,7 @@ def _settle_by_shape(rows: list[list[str]], hints: Hints) -> bool:
     if hints.shape in ((size, size), (size - 1, size - 1)):
         return hints.shape[0] < size
     raise InputError(
-        f"The first row and column, {quoted(', '.join(rows[0][1:]))}, could be labels or entries. "
+        f"the first row and column, {quoted(', '.join(rows[0][1:]))}, could be labels or entries. "
         'If they are labels, write "from" in the corner; if not, list the `states`.'
     )
 

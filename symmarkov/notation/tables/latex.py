@@ -50,8 +50,6 @@ class _Block(NamedTuple):
 
 def find_latex(text: str) -> tuple[Grid, Frame] | None:
     """The cells of the LaTeX matrix in the text, and what stands around it."""
-    if "\\" not in text:
-        return None
     text = _BOX.sub(" ", _COMMENT.sub("", text)).replace(r"\colon", ":")
     text = _DECORATION.sub(" ", _DISPLAY.sub(_EDGE, text))
     blocks = _environments(text) or _commands(text)
@@ -65,15 +63,6 @@ def find_latex(text: str) -> tuple[Grid, Frame] | None:
     if opening and closing:
         before, after = before.removesuffix(opening[0]), after[closing.end() :]
     return _joined([block.grid for block in blocks]), read_frame(before, after)
-
-
-def without_layout(text: str) -> str:
-    r"""Text without dollar signs, spacing commands, and the `\left` and `\right` of brackets."""
-    if "\\" not in text and not text.lstrip().startswith("$"):
-        return text
-    return re.sub(
-        r"\\(?:left|right)\s*(?=[()\[\]])", "", _DECORATION.sub(" ", _DISPLAY.sub(" ", text))
-    )
 
 
 def _environments(text: str) -> list[_Block]:

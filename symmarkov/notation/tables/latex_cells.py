@@ -17,8 +17,8 @@ _SIGNS = {word: sign for sign, word in reversed(GREEK.items())} | {
     **dict.fromkeys(["textbar", "vert"], "|"),
     **dict.fromkeys(["textasciigrave", "grave"], "`"),
     **dict.fromkeys(["allowbreak", "kern0pt"], ""),
-    **{"ast": "*", "char34": '"', "le": "≤", "ge": "≥", "pm": "±", "to": "→", "infty": "∞"},
-    **{"times": "×", "cdot": "·", "uparrow": "↑", "downarrow": "↓", "emptyset": "∅"},
+    **dict(zip(["ast", "char34", "le", "ge", "pm", "to"], '*"≤≥±→', strict=True)),
+    **dict(zip(["infty", "times", "cdot", "uparrow", "downarrow"], "∞×·↑↓", strict=True)),
 }
 _ESCAPE = re.compile(
     r"\\([&%$#_{}])|\\text(sub|super)script\{([^{}]*)\}"

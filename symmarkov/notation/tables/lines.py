@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import takewhile
 
+from symmarkov.errors import InputError
 from symmarkov.notation.tables.cells import is_caption, is_number, is_plain_value, unquoted
 from symmarkov.notation.tables.scanning import masked, split
 from symmarkov.notation.tables.table import Grid, Line, Lines
@@ -25,6 +26,8 @@ _MARKUP = re.compile(r"\*\*(.+)\*\*|\$([^$]+)\$")
 
 def cuts(lines: Lines) -> Iterator[Grid]:
     """Each grid that the lines could stand for."""
+    if not lines:
+        raise InputError("there are no entries. Give the matrix row by row.")
     if lines[1:] and all(_LABELLED_ROW.fullmatch(line) for _, line in lines[1:]):
         yield from _cuts_after_labels(lines)
     else:

@@ -103,7 +103,12 @@ def _is_footnote(line: Line, above: Line, labels: set[str]) -> bool:
 
 def _without_empty_columns(grid: Grid) -> Grid:
     """Drop those on either side, and those between labelled ones; none from a plain square."""
-    has_words = any(map(is_wordy, grid[0].cells))
+    header = grid[0].cells
+    if all(
+        len(row.cells) == len(header) + 1 and row.cells[0] in header for row in grid[1:]
+    ) and all(header):
+        return grid  # the header lacks its corner
+    has_words = any(map(is_wordy, header))
     if not has_words and all(len(line.cells) == len(grid) for line in grid):
         return grid
     used = sorted({j for line in grid for j, cell in enumerate(line.cells) if cell})

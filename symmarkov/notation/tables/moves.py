@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from symmarkov.errors import InputError, listed, quoted
+from symmarkov.notation.labels import check_state_count
 from symmarkov.notation.tables.cells import is_name, is_plain_value, is_whole, is_wordy, unquoted
 from symmarkov.notation.tables.entries import read_entries
 from symmarkov.notation.tables.scanning import masked, split
@@ -31,6 +32,7 @@ def table_of_moves(moves: Iterable[tuple[Hashable, Hashable, Any]]) -> Table:
         j = places.setdefault(target, len(places))
         while len(rows) < len(places):
             rows.append({})
+            check_state_count(len(rows))
         if j in rows[i]:
             raise InputError(
                 f"the move from {quoted(source)} to {quoted(target)} is given twice. "
@@ -48,7 +50,7 @@ def read_arrows(lines: Iterable[tuple[int, str]], hints: Hints) -> Table:
     for number, line in lines:
         if simple := _SIMPLE_MOVE.fullmatch(line):
             grid.append(Line(number, list(simple.groups())))
-        else:
+        elif not re.match(r"\s*#(?!.*> *#)", line):  # a move that is commented out
             moves = filter(str.strip, split(_BULLET.sub("", line), ";"))
             grid += [Line(number, _arrow_cells(number, move.strip().rstrip(","))) for move in moves]
     return table_of_lines(grid, hints)
@@ -64,7 +66,7 @@ def _arrow_cells(number: int, move: str) -> list[str]:
         )
     if arrows:
         start, end = arrows[0].span()
-        target = re.match(r"\s*([^:]*):|\s*([^=]*)=|\s*([^\s,]+)[\s,]+", outside[end:])
+        target = re.match(r"([^:]*+):|([^=]*+)=|\s*+([^\s,]++)[\s,]+", outside[end:])
         if target and target.lastindex:
             source = unquoted(move[:start])
             label = unquoted(move[end:][slice(*target.span(target.lastindex))])
@@ -160,9 +162,11 @@ def _picked(line: Line, columns: tuple[int, int, int], width: int) -> Line:
 
 def table_of_lines(grid: Grid, hints: Hints) -> Table:
     """The table of lines whose cells are from, to and the value."""
-    values, notes = read_entries([Line(line.number, line.cells[2:]) for line in grid], hints)
-    table = table_of_moves(
-        (line.cells[0], line.cells[1], value.get(0))
-        for line, value in zip(grid, values, strict=True)
-    )
+    spelt, notes = read_entries(grid, 2, hints)
+    pairs: dict[str, str] = {}
+
+    def label(cell: str) -> str:  # (0,1) and (0, 1) are one state
+        return pairs.setdefault(cell.replace(" ", ""), cell) if "," in cell else cell
+
+    table = table_of_moves((label(a), label(b), spelt.get(value)) for _, (a, b, value) in grid)
     return replace(table, notes=notes)

@@ -38,7 +38,7 @@ def _is_row(value: Any) -> bool:
 
 def _read_mapping(source: Mapping[Any, Any], hints: Hints) -> Table:
     """`{(from, to): value}`, `{"from -> to": value}`, `{from: {to: value}}` or `{label: value}`."""
-    first = next(iter(source.values()), {})
+    first: Any = next(iter(source.values()), {})
     if isinstance(first, Mapping):
         return _read_nested(source, hints)
     if _is_row(first):

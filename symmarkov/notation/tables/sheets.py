@@ -1,19 +1,11 @@
 """The one table among the sheets of a workbook."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from symmarkov.errors import InputError, listed, located, quoted
 from symmarkov.notation.tables.cells import is_number
 from symmarkov.notation.tables.grids import read_grid
-from symmarkov.notation.tables.table import Grid, Hints, Table
-
-
-@dataclass(frozen=True)
-class Sheets:
-    """The cells of each sheet, and what is wrong with a sheet that its cells do not show."""
-
-    grids: dict[str, Grid]
-    faults: dict[str, str]
+from symmarkov.notation.tables.table import Grid, Hints, Sheets, Table
 
 
 def read_sheets(sheets: Sheets, hints: Hints) -> Table:

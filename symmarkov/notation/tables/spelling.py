@@ -12,7 +12,7 @@ _DIRECTION = re.compile(r"^(?:from|to)[ _:]+(?=.)|(?<=.):$", re.I)
 def loose(label: str) -> str:
     """A label without what a program or a hand may add: `To X1` is `from 1.0`."""
     label = re.sub(r"^x(?=\d)", "", _DIRECTION.sub("", label).casefold())
-    return re.sub(r"(?<=\d)\.0+$", "", label).replace(" ", ".")
+    return re.sub(r"(?<=\d)\.0+$", "", label).replace(", ", ",").replace(" ", ".")
 
 
 def are_alike(top: Sequence[str], side: Sequence[str], least: int = 1) -> bool:

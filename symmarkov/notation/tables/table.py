@@ -18,6 +18,8 @@ class Table:
     by_move: bool = False
     # The labels only count the rows and columns, as R's `[1,]` does.
     numbered: bool = False
+    # The text where the two edges of labels meet.
+    corner: str = ""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -72,3 +74,10 @@ class Line(NamedTuple):
 Grid = list[Line]
 # Lines of text that are not yet cut into cells, with their numbers.
 Lines = list[tuple[int, str]]
+
+
+class Sheets(NamedTuple):
+    """The cells of each sheet of a workbook, and what is wrong with one that they do not show."""
+
+    grids: dict[str, Grid]
+    faults: dict[str, str]

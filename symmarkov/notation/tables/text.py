@@ -12,7 +12,6 @@ from symmarkov.notation.tables.cells import is_crowded
 from symmarkov.notation.tables.decimals import refuse_doubtful_points
 from symmarkov.notation.tables.framing import Frame, read_frame
 from symmarkov.notation.tables.grids import read_grid
-from symmarkov.notation.tables.latex import find_latex, without_layout
 from symmarkov.notation.tables.lines import cuts, without_titles
 from symmarkov.notation.tables.moves import ARROW, read_arrows, table_of_lines
 from symmarkov.notation.tables.printed import find_entries, find_printed
@@ -22,6 +21,10 @@ from symmarkov.notation.tables.table import Grid, Hints, Line, Lines, Table
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad\u202a-\u202e]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _THOUSANDS = re.compile(r"(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d))")
+# What Python makes of "\frac" or "\rho" in a string that is not raw.
+_SWALLOWED = re.compile(
+    r"[\a\b\f\v](?=[a-z]{2})|\r(?=ho\b|ight\b[)\]])|\t(?=heta\b|frac\b|imes |ext\{)"
+)
 _MINUS = re.compile("[−–‐‑‒﹣－]")
 # A lone # or % in the corner of a header starts no comment.
 _COMMENT = re.compile(r"\s*+(?:(?:#(?=[\s#]|$)|%|//)(?! ?[|,;\t]|  )|```|sep=.$)")
@@ -40,6 +43,7 @@ _DRAWING = str.maketrans(dict.fromkeys("⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠", "
 
 def plain(text: str) -> str:
     """Text with ordinary spaces, minus signs and line ends, and nothing invisible."""
+    text = _SWALLOWED.sub(lambda control: "\\" + "abfrtv"["\a\b\f\r\t\v".index(control[0])], text)
     text = re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", text)
     if text.isascii():
         return text
@@ -50,30 +54,29 @@ def plain(text: str) -> str:
 
 
 def check_size(text: str) -> None:
-    """Refuse a matrix of too many cells. A long list of moves has only a few on each line."""
-    if len(text) > limits.DENSE_ENTRIES:
-        cells = max(map(text.count, ",;\t&|")) or len(text.split())
-        if cells > limits.DENSE_ENTRIES * 1.01 and cells > 10 * text.count("\n"):
-            raise LimitExceeded(
-                f"it has more than {limits.DENSE_ENTRIES:,} cells, which is the limit. "
-                "Leave out the zeros: give the moves as FROM -> TO: VALUE lines."
-            )
+    """Refuse too many entries: the cells of a matrix, or the lines of a list of moves."""
+    if len(text) <= limits.DENSE_ENTRIES:
+        return
+    lines = text.count("\n")
+    if lines > limits.DENSE_ENTRIES:
+        raise LimitExceeded(f"it has more than {limits.DENSE_ENTRIES:,} lines, which is the limit.")
+    cells = max(map(text.count, ",;\t&|")) or len(text.split())
+    if cells > max(10 * lines, limits.DENSE_ENTRIES + 2 * lines):  # labels do not count
+        raise LimitExceeded(
+            f"it has more than {limits.DENSE_ENTRIES:,} cells, which is the limit. "
+            "Leave out the zeros: give the moves as FROM -> TO: VALUE lines."
+        )
 
 
 def read_text_table(text: str, hints: Hints) -> Table:
     """Text is LaTeX, moves with arrows, rows in brackets, or else lines of cells."""
     text = plain(text)
-    if entries := find_entries(text):
-        sources = [Line(number, [cells[0], cells[0], ""]) for number, cells in entries]
-        return table_of_lines(sources + entries, hints)  # the rows keep their order
-    if latex := find_latex(text):
-        return latex[1].around(read_grid(latex[0], hints))
-    if printed := find_printed(text):
-        return read_grid(printed, hints)
+    if table := _read_entry_by_entry(text, hints) or _read_typeset(text, hints):
+        return table
     lines = _significant_lines(text)
     if _are_arrows(lines):
         return read_arrows(without_titles(lines), hints)
-    bracketed = find_bracketed(without_layout(_joined(lines)))
+    bracketed = find_bracketed(_joined(lines))
     if bracketed is None and (unnamed := [(n, _NAME.sub("", line)) for n, line in lines]) != lines:
         lines, bracketed = unnamed, find_bracketed(_joined(unnamed))
     if bracketed:
@@ -86,6 +89,22 @@ def read_text_table(text: str, hints: Hints) -> Table:
     if not hints.decimal_comma:
         refuse_doubtful_points([line for _, line in lines])
     return frame.around(_best_reading(_grids(lines), hints))
+
+
+def _read_entry_by_entry(text: str, hints: Hints) -> Table | None:
+    entries = find_entries(text)
+    sources = [Line(number, [cells[0], cells[0], ""]) for number, cells in entries or ()]
+    return table_of_lines(sources + entries, hints) if entries else None  # rows keep their order
+
+
+def _read_typeset(text: str, hints: Hints) -> Table | None:
+    if "\\" in text:
+        from symmarkov.notation.tables.latex import find_latex  # slow to compile, and seldom used
+
+        if latex := find_latex(text):
+            return latex[1].around(read_grid(latex[0], hints))
+    printed = find_printed(text)
+    return read_grid(printed, hints) if printed else None
 
 
 def _significant_lines(text: str) -> Lines:

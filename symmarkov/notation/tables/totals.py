@@ -1,7 +1,7 @@
 """A last column and a last row of totals. A state may be called `total` too."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 
 from symmarkov.errors import InputError, quoted
@@ -12,13 +12,14 @@ _TOTAL = re.compile(
     r"(?:(?:row|column|col|grand|check)[ _.]?)?(?:totals?|sums?)|all|check|[σ∑]"
     r"|gesamt|summe|somme|summ?a|somm?a|totale|totaal|razem|итого|всего|сумма|合[计計]"
 )
+_MEAN = ("mean", "average")
 
 
 def without_totals(table: Table, hints: Hints) -> Table:
     side, top = table.row_labels, table.column_labels
     if not top:
         return table
-    has_row = bool(side and len(side) > 1 and _is_total(side[-1], hints))
+    has_row = bool(side and len(side) > 1 and _is_total(side[-1], hints, _MEAN))
     is_named = _is_total(top[-1], hints)
     if table.width > 1 and (is_named or top[-1] == ""):
         rows = [[str(row.get(j, 0)) for j in range(table.width)] for row in table.rows]
@@ -40,8 +41,9 @@ def without_totals(table: Table, hints: Hints) -> Table:
     return table
 
 
-def _is_total(label: Hashable, hints: Hints) -> bool:
-    return _TOTAL.fullmatch(str(label).lower()) is not None and label not in hints.labels
+def _is_total(label: Hashable, hints: Hints, others: Collection[str] = ()) -> bool:
+    word = str(label).lower()
+    return bool(word in others or _TOTAL.fullmatch(word)) and label not in hints.labels
 
 
 def _adds_up(cells: list[str]) -> bool:
