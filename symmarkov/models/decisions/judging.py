@@ -12,7 +12,7 @@ from symmarkov.algebra.products import total
 Signs = Callable[[Expr], frozenset[int]]
 
 
-@dataclass
+@dataclass(eq=False)
 class Undecided(Exception):
     """The sign of `gap` is open. If it is negative, the first of `actions` beats the second.
 

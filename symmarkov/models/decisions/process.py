@@ -1,7 +1,7 @@
 """A decision process as plain data. States are positions here, and actions are names."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,6 +36,10 @@ class Process:
     horizon: int
     final_values: Sequence[Expr]
     reference: int
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what has been worked out, since FLINT's objects cannot be pickled."""
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
     @property
     def size(self) -> int:

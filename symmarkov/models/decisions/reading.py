@@ -108,6 +108,8 @@ class Reader:
                 raise InputError(
                     f'{key}: this has no meaning under the criterion "{criterion}", only under '
                     f"{homes}. Remove it, or change the criterion."
+                    + " A state with no action is terminal by itself."
+                    * (key == "terminal")
                 )
         for key in _CRITERIA[criterion][:1]:
             if key not in given:

@@ -24,7 +24,7 @@ from symmarkov.models.remarks import remembered
 Choices = Mapping[int, Mapping[str, Choice]]
 
 
-@dataclass
+@dataclass(eq=False)
 class Endless(Exception):
     """There is no best total: under `policy`, the states of `loop` go on gathering for ever.
 

@@ -1,8 +1,7 @@
 """Working for decision processes: policy iteration, backward induction and regions."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 from sympy import Expr, S, Symbol
 
@@ -20,7 +19,6 @@ from symmarkov.notation.quantities import Terms, equation
 from symmarkov.solutions.decision_writing import Writer, is_endless
 from symmarkov.solutions.step import Step, derives, say
 
-Item = TypeVar("Item")
 _MOST_ROUNDS = 6
 
 
@@ -70,8 +68,8 @@ def value_iteration(model: DecisionProcess, k: Any) -> Iterator[Step]:
         write.best,
     )
     yield Step(sentence, [write.test_rule(with_gain=False)], general=True)
-    for number, found in _some(model._value_rounds(k), "rounds"):
-        yield found if isinstance(found, Step) else _stage(write, f"Round {number}", found)
+    rounds = model._value_rounds(k)
+    yield from _each(len(rounds), "rounds", lambda n: [_stage(write, f"Round {n + 1}", rounds[n])])
 
 
 @derives(DecisionProcess, "regions")
@@ -85,23 +83,22 @@ def regions(model: DecisionProcess, symbol: Any) -> Iterator[Step]:
     )
     yield Step(sentence, [write.test_rule()], general=True)
     pieces = [piece for piece in model._pieces(varying) if piece.optimal]
-    for number, pair in _some(list(pairwise([*pieces, None])), "regions"):
-        if isinstance(pair, Step):
-            yield pair
-        elif piece := pair[0]:
-            yield from _region(write, number, piece, varying)
-            yield from _break_point(write, piece, varying) if pair[1] else ()
+
+    def work(n: int) -> Iterator[Step]:
+        yield from _region(write, pieces[n], varying, in_full=n == 0)
+        if n + 1 < len(pieces):
+            yield _break_point(write, pieces[n], varying)
+
+    yield from _each(len(pieces), "regions", work)
 
 
-def _some(items: Sequence[Item], noun: str) -> Iterator[tuple[int, Item | Step]]:
-    """The items, numbered from 1. Of many, a step stands for those in the middle."""
-    count = len(items)
-    if count <= _MOST_ROUNDS:
-        yield from enumerate(items, 1)
-        return
-    yield from enumerate(items[:3], 1)
-    yield 0, Step(say("The next {} {} go the same way, and are left out.", f"{count - 4:,}", noun))
-    yield count, items[-1]
+def _each(count: int, noun: str, work: Callable[[int], Iterable[Step]]) -> Iterator[Step]:
+    """The working for each of 0 to count − 1. Of many, one step stands for those in the middle."""
+    for n in range(count if count <= _MOST_ROUNDS else 3):
+        yield from work(n)
+    if count > _MOST_ROUNDS:
+        yield Step(say("The next {} {} go the same way, and are left out.", f"{count - 4:,}", noun))
+        yield from work(count - 1)
 
 
 def _policy_iteration(write: Writer, rounds: Sequence[Round]) -> Iterator[Step]:
@@ -111,17 +108,17 @@ def _policy_iteration(write: Writer, rounds: Sequence[Round]) -> Iterator[Step]:
         write.best,
     )
     yield Step(sentence, [write.value_rule(), write.test_rule()], general=True)
-    for number, found in _some(rounds, "rounds"):
-        if isinstance(found, Step):
-            yield found
-            continue
-        opening = say("Round {} starts from this policy.", str(number))
-        if number == 1 and found.policy != write.model._start:
-            opening = say("Start from the policy that is optimal at one allowed point.")
-        table = write.policy_table(found.policy)
-        yield Step(opening if table else say("Round {} begins.", str(number)), table)
-        yield from _evaluation(write, found.policy, found.values, found.gains)
-        yield from _improvement(write, found)
+    yield from _each(len(rounds), "rounds", lambda n: _round(write, n + 1, rounds[n]))
+
+
+def _round(write: Writer, number: int, found: Round) -> Iterator[Step]:
+    table = write.policy_table(found.policy)
+    opening = say("Round {} starts from this policy." if table else "Round {} begins.", str(number))
+    if number == 1 and found.policy != write.model._start:
+        opening = say("Start from the policy that is optimal at one allowed point.")
+    yield Step(opening, table)
+    yield from _evaluation(write, found.policy, found.values, found.gains)
+    yield from _improvement(write, found)
 
 
 def _evaluation(
@@ -197,17 +194,16 @@ def _backward_induction(write: Writer, stages: Sequence[Round]) -> Iterator[Step
         yield write.value_table(sentence, {"Value": process.final_values})
     else:
         yield Step(say("After the last stage, every value is 0."))
-    for number, found in _some(stages, "stages"):
-        if isinstance(found, Step):
-            yield found
-            continue
-        name = f"Stage {len(stages) - number}"
-        ahead = stages[number - 2].values if number > 1 else process.final_values
+
+    def work(n: int) -> Iterator[Step]:
+        name = f"Stage {len(stages) - 1 - n}"
+        ahead = stages[n - 1].values if n else process.final_values
         if any(value != 0 for value in ahead):
-            yield from write.tests_in_numbers(
-                say("{}: put in the next values.", name), found, ahead
-            )
-        yield _stage(write, name, found)
+            sentence = say("{}: put in the next stage's values.", name)
+            yield from write.tests_in_numbers(sentence, stages[n], ahead)
+        yield _stage(write, name, stages[n])
+
+    yield from _each(len(stages), "stages", work)
 
 
 def _stage(write: Writer, name: str, found: Round) -> Step:
@@ -215,7 +211,7 @@ def _stage(write: Writer, name: str, found: Round) -> Step:
     return write.test_table(sentence, found.tests, found.policy)
 
 
-def _region(write: Writer, number: int, piece: Piece, symbol: Symbol) -> Iterator[Step]:
+def _region(write: Writer, piece: Piece, symbol: Symbol, *, in_full: bool) -> Iterator[Step]:
     first, staged = piece.optimal[0], write.process.criterion == "finite"
     start = say("Just above {}", equation(symbol, piece.low))
     if piece.low is S.NegativeInfinity:
@@ -226,7 +222,7 @@ def _region(write: Writer, number: int, piece: Piece, symbol: Symbol) -> Iterato
         yield write.value_table(
             say("Backward induction gives its values."), {"Value": first.values}
         )
-    elif number == 1:
+    elif in_full:
         yield from _evaluation(write, first.policy, first.values, first.gains)
     else:
         yield write.solution(
@@ -234,7 +230,7 @@ def _region(write: Writer, number: int, piece: Piece, symbol: Symbol) -> Iterato
         )
 
 
-def _break_point(write: Writer, piece: Piece, symbol: Symbol) -> Iterator[Step]:
+def _break_point(write: Writer, piece: Piece, symbol: Symbol) -> Step:
     """The comparison that turns at the piece's upper end."""
     staged = write.process.criterion == "finite"
     for stage, found in enumerate(piece.optimal):
@@ -253,9 +249,8 @@ def _break_point(write: Writer, piece: Piece, symbol: Symbol) -> Iterator[Step]:
                     equation(symbol, piece.high),
                 )
                 lead = equation(Terms(names[0], -names[1]), gap)
-                yield Step(sentence, [lead], {names[0]: rival, names[1]: own})
-                return
-    yield Step(say("The policy stays optimal up to {}.", equation(symbol, piece.high)))
+                return Step(sentence, [lead], {names[0]: rival, names[1]: own})
+    return Step(say("The policy stays optimal up to {}.", equation(symbol, piece.high)))
 
 
 def _vanishes(gap: Expr, symbol: Symbol, point: Expr) -> bool:

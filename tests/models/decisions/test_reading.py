@@ -1,5 +1,7 @@
 """The ways to write a decision problem, and what is said of a wrong one."""
 
+import pickle
+
 import numpy as np
 import pytest
 from sympy import Rational, Symbol
@@ -55,6 +57,11 @@ def test_the_callers_symbols_come_back():
     assert model.evaluate({"worn": "replace"}) == price / 5
     assert model.regions(price)[0].gain == price / 5
     assert model.chain({"worn": "replace"}).average_reward() == price / 5
+
+
+def test_a_solved_model_can_be_pickled():
+    model = machine()
+    assert model.gain() == pickle.loads(pickle.dumps(model)).evaluate(worn="replace")
 
 
 def test_a_cost_where_the_action_is_not_open_gets_a_note():
