@@ -106,6 +106,8 @@ def _from_text(text: str, labels: Mapping[str, Any]) -> Iterator[_Class]:
     sets = [
         g for g in groups(text) if text[g.start] in "{[(" and not _is_remark(g.inside(text), labels)
     ]
+    if len(sets) > 2 * len(labels):
+        raise InputError("There are more classes than states. Name each state once.")
     if not sets:
         yield _described(_members(_REMARK.sub("", text).strip(" :,()"), labels), text)
         return

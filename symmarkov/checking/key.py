@@ -125,8 +125,12 @@ class Key:
 
     def redone(self, rework: Callable[[Asked], Any]) -> Any:
         """The question's value if each call in it gave `rework(call)`, where that is not None."""
-        if self.asked:
-            return rework(self.asked)
+        try:
+            return rework(self.asked) if self.asked else self._recalculated(rework)
+        except SymmarkovError:
+            return None  # The slip leads to no answer, as when it makes a queue unstable.
+
+    def _recalculated(self, rework: Callable[[Asked], Any]) -> Any:
         parameters, changes = self.model._parameters, []
 
         def answer(call: Call) -> Any:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from symmarkov.notation.names import plain_letters
+from symmarkov.notation.tokens import with_backslashes
 
 # In this order. Each takes away what only lays an answer out.
 _REWRITINGS = [
@@ -13,6 +14,7 @@ _REWRITINGS = [
     (r"(?<!\\)\\[,;:! ]|\\q?quad\b|[^\S\n\t]", " "),
     (r"\\approx|\\simeq|≃|≅|~=|=~|(?<!\S)~", "≈"),
     (r"\\text\{( *[=≈]? *)\}", r"\1"),
+    (r"\s{80,}", "\n"),  # which would make later searches slow
     (r"\{≈\}", "≈"),
     (r"\\(?:begin|end)\{(?:flushleft|center|equation\*?|displaymath)\}", ""),
     (
@@ -46,7 +48,7 @@ def as_given(answer: Any) -> Any:
             return json.loads(answer, parse_float=str, parse_int=str)
         except (ValueError, RecursionError):
             pass
-    text = plain_letters(answer)
+    text = plain_letters(with_backslashes(answer))
     for pattern, replacement in _REWRITINGS:
         text = re.sub(pattern, replacement, text)
     text = _TABULAR.sub(_as_columns, _ALIGNED.sub(_as_equations, text))

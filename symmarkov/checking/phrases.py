@@ -21,7 +21,7 @@ _NO_VALUE = re.compile(
 )
 _INFINITE = re.compile(r"\+?(?:infinite|infinity|unbounded|diverges)", re.I)
 _UNIT = re.compile(
-    r"([-+−]?[\d.,/ ]*\d ?%?) *((?:[^\W\d_]{2,}|(?<= )[hsd]|/)(?:[ /]*[^\W\d_]+\.?){0,5})"
+    r"([-+−]?[\d.,/ ]*\d ?%?) *((?:[^\W\d_]{2,}+|(?<= )[hsd]\b|/)(?:[ /]*[^\W\d_]++\.?){0,5})"
 )
 _NO_UNIT = re.compile(
     r"\b(?:or|over|to|not|plus|minus|squared|cubed|factorial|hundreds?|thousands?|[mb]illions?"

@@ -20,6 +20,7 @@ _WORK = 200_000
 _RADICAND_DIGITS = 1000
 _LARGEST_ARGUMENT = 10**18
 _GROWING = (sympy.exp, sympy.sinh, sympy.cosh, sympy.tanh, sympy.sin, sympy.cos, sympy.tan)
+_WITH_LIMITS = (sympy.Min, sympy.Max, sympy.Abs, sympy.exp, sympy.log, sympy.KroneckerDelta)
 _ROUNDING = (sympy.floor, sympy.ceiling, sympy.Mod)
 _COUNTING = (sympy.binomial, sympy.RisingFactorial, sympy.FallingFactorial)
 # The ways in which sympy says that a function has no value at its arguments.
@@ -63,7 +64,7 @@ def _guard_power(base: Expr, exponent: Expr) -> None:
         if inner is S.Exp1:
             _guard_function(sympy.exp, [power * exponent])
         elif inner.is_Rational:
-            whole = abs(exponent.p) if exponent.is_Rational else size
+            whole = Integer(abs(exponent.p)) if exponent.is_Rational else size
             _refuse_digits(_digits(inner) * whole * max(_magnitude(power), 1), "A power")
             if not exponent.is_Integer and exponent.is_number and _digits(inner) > _RADICAND_DIGITS:
                 raise LimitExceeded(f"A root is taken of more than {_RADICAND_DIGITS:,} digits.")
@@ -87,6 +88,14 @@ def _guard_counting(head: Any, top: Expr, count: Expr) -> None:
         raise LimitExceeded("A binomial or factorial has too many factors to multiply out.")
 
 
+def _guard_domain(head: Any, arguments: Sequence[Expr]) -> None:
+    """sympy may never come back from these."""
+    if head not in _WITH_LIMITS and any(part in (S.Infinity, -S.Infinity) for part in arguments):
+        raise Undefined(f"{head.__name__} has no value at infinity.")
+    if head is sympy.atan2 and any(part.has(sympy.acos, sympy.asin) for part in arguments):
+        raise LimitExceeded("An angle of an angle is beyond the methods here.")
+
+
 def _guard_function(head: Any, arguments: Sequence[Expr]) -> None:
     first = arguments[0]
     if head in (sympy.factorial, sympy.gamma) and first.is_number:
@@ -104,8 +113,6 @@ def _guard_function(head: Any, arguments: Sequence[Expr]) -> None:
         for term in Add.make_args(first) if head is sympy.exp else ():
             for logarithm in term.atoms(sympy.log):  # exp(n log 2) turns into 2**n
                 _guard_power(logarithm.args[0], term.as_coeff_Mul()[0])
-    elif head is sympy.atan2 and not all(part.is_extended_real for part in arguments):
-        raise Undefined("The arguments of atan2 have to be real.")
     elif head in _ROUNDING:
         irrational = [part for part in arguments if not part.is_Rational]
         if any(_magnitude(part) > _LARGEST_ARGUMENT for part in irrational):
@@ -115,9 +122,9 @@ def _guard_function(head: Any, arguments: Sequence[Expr]) -> None:
 class Calculator:
     """Builds one formula. With `real`, every step on the way has to be real too."""
 
-    def __init__(self, *, real: bool = True, extra_work: int = 0) -> None:
+    def __init__(self, *, real: bool = True, size: int = 0) -> None:
         self.real = real
-        self.work_left = _WORK + extra_work
+        self.work_left = _WORK + 20 * size  # A long formula is allowed its length.
 
     def _spend(self, work: float) -> None:
         self.work_left -= int(work)
@@ -159,11 +166,14 @@ class Calculator:
             raise Undefined("There is a division by zero.")
         if self.real and exponent.is_integer is False and base.is_extended_negative:
             raise Undefined("The root of a negative number is not real.")
-        return self._checked(Pow(base, exponent))
+        value = Pow(base, exponent)
+        is_lost = exponent.is_infinite and value.has(S.NaN, S.ComplexInfinity)
+        return self._checked(S.NaN if is_lost else value)
 
     def apply(self, head: Any, arguments: Sequence[Expr]) -> Expr:
         if head is sympy.sqrt:
             return self.power(arguments[0], S.Half)
+        _guard_domain(head, arguments)
         _guard_function(head, arguments)
         if head in (sympy.Min, sympy.Max):
             self._spend(20 * sum(not part.is_Rational for part in arguments) ** 2)
@@ -209,7 +219,12 @@ class Calculator:
             return self.multiply(parts)
         if expr.is_Pow:
             return self.power(*parts)
-        return self.apply(expr.func, parts) if isinstance(expr, Expr) else expr.func(*parts)
+        if isinstance(expr, Expr):
+            return self.apply(expr.func, parts)
+        try:
+            return expr.func(*parts)
+        except TypeError:
+            raise Undefined("A value that is not real is compared.") from None
 
     def _rebuild_cases(self, expr: Expr, values: Mapping[Basic, Basic]) -> Expr:
         """A case that does not apply is never worked out: it may well be 0/0."""

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from numbers import Rational as AnyRational
 from typing import Any
 
-from sympy import Basic, Expr, Float, Integer, Rational, S
+from sympy import Basic, Expr, Float, Integer, Rational, S, preorder_traversal
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.errors import InputError, LimitExceeded, quoted
@@ -124,7 +124,9 @@ def substitute(expr: Basic, values: Mapping[Basic, Any]) -> Basic:
     }
     with _bounded_depth():
         # A real answer may pass through complex eigenvalues, so only the end has to be real.
-        result = Calculator(real=False).rebuild(expr, replacements)
+        result = Calculator(real=False, size=sum(1 for _ in preorder_traversal(expr))).rebuild(
+            expr, replacements
+        )
     if isinstance(result, Expr) and result.has(S.ImaginaryUnit) and result.is_real is False:
         raise Undefined("The value is not a real number.")
     return result

@@ -24,7 +24,10 @@ _INFINITIES = (S.Infinity, S.NegativeInfinity)
 
 def _relation(operator: str, left: Expr, right: Expr) -> Boolean:
     """Only numbers are compared here: sympy would drop `c >= 0`, knowing c as positive."""
-    are_numbers = all(side.is_number and side.is_comparable for side in (left, right))
+    are_numbers = all(
+        side.is_number and not side.has(sympy.Sum, sympy.Product) and side.is_comparable
+        for side in (left, right)
+    )
     return sympy.Rel(left, right, "==" if operator == "=" else operator, evaluate=are_numbers)
 
 
@@ -41,7 +44,7 @@ class Reader:
         self.text = text
         self.scope = scope
         self.bound: dict[str, Symbol] = {}
-        self.calculator = Calculator(extra_work=20 * len(text))
+        self.calculator = Calculator(size=len(text))
 
     def error(self, node: Node, complaint: str) -> InputError:
         return InputError(f"In {quoted(self.text)}, column {node.start + 1}: {complaint}")
@@ -216,6 +219,8 @@ class Reader:
         polynomial = self.polynomial(equation, (named or [root])[0], ROOT)
         with self.binding(root, ROOT):
             function = sympy.Lambda(ROOT, self.value(term))
+        if function.has(*_INFINITIES):
+            raise self.error(term, "the terms of a sum over roots have to be finite.")
         with self.calculating() as calculator:
             return calculator.apply(SumOverRoots, [polynomial, function, ROOT])
 

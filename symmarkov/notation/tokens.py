@@ -97,13 +97,26 @@ _DELTA = re.compile(r"(?:\\delta|δ)_(?=\{[^{}]*,)")
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
 _WORD = re.compile(r"[^\W\d]\w*")
 _BRACKET_NEXT = re.compile(r"\{?(?:\\left)?\(")
+# What Python makes of "\frac" or "\rho" in a string that is not raw.
+_SWALLOWED = re.compile(
+    r"[\a\b\f\v](?=[a-z]{2})"
+    r"|\r(?=(?:ho|ight|brace|floor|ceil|vert)(?![A-Za-z]))"
+    r"|\t(?=(?:heta|au|frac|imes|ext|anh?)(?![A-Za-z]))"
+    r"|\n(?=(?:u|eq)(?![A-Za-z]))"
+)
+_ESCAPES = dict(zip("\a\b\f\v\r\t\n", "abfvrtn", strict=True))
+
+
+def with_backslashes(text: str) -> str:
+    """Give a LaTeX command back the backslash that became part of a control character."""
+    return _SWALLOWED.sub(lambda control: "\\" + _ESCAPES[control[0]], text)
 
 
 class Scanner:
     """Reads tokens on demand, since LaTeX arguments and calls cut the text in their own way."""
 
     def __init__(self, text: str, scope: Scope) -> None:
-        self.text = plain_letters(text)
+        self.text = plain_letters(with_backslashes(text))
         self.scope = scope
         self.factors: set[str] = set()
         if scope.split_products:

@@ -69,6 +69,7 @@ SPELLINGS = [
         [
             "Piecewise((1, Eq(p, q)), (p, True))",
             r"\begin{cases} 1 & \text{for}\: p = q \\p & \text{otherwise} \end{cases}",
+            r"\begin{cases} 1 & \text{if } p = q \\[1.5ex] p & \text{otherwise} \end{cases}",
         ],
     ),
 ]
@@ -117,6 +118,19 @@ def test_the_model_settles_e_and_names_run_together():
     assert read_expression("e^2", Scope(known={"e"})) == named("e") ** 2
 
 
+def test_latex_in_a_string_that_is_not_raw():
+    text = "\frac{\theta}{\nu} \times \rho \beta"
+    assert read_expression(text) == read_expression("theta/nu rho beta")
+
+
+def test_what_only_answers_hold():
+    state = Symbol("n", integer=True, nonnegative=True)
+    answer = Scope(lambda _: state, known={"n"}, split_products=True)
+    assert read_expression(r"\delta_{n,0}", answer) == sympy.KroneckerDelta(state, 0)
+    for text in ["Σ_{r: r³ = r + 1} r^n", "RootSum(_r**3 - _r - 1, Lambda(_r, _r**n), _r)"]:
+        assert substitute(read_expression(text, answer), {state: 10}) == 17  # a Perrin number
+
+
 def test_decimal_comma():
     assert read_expression("min(0,5; 2) + 1,25", Scope(decimal_comma=True)) == Rational(7, 4)
 
@@ -147,6 +161,7 @@ def test_decimal_comma():
         ("sqrt(-p)", "not real"),
         ("log(-1)", "no real value"),
         ("(-1)!", "no real value"),
+        ("binomial(10^9, oo)", "no value at infinity"),
         ("oo - oo", "not defined"),
         ("__import__('os')", "column"),
     ],
@@ -163,6 +178,7 @@ def test_bad_text_is_explained(text, message):
         "9^9^9^9",
         "(10^9)!",
         "((9!)!)!",
+        "10^1810^182",
         "1e999999999",
         "1e-999999999",
         "(2p)^(10^9)",

@@ -49,14 +49,6 @@ def carrying(what: str) -> Callable[[Callable[[Key, Rounding, Asked], Any]], Any
     return register
 
 
-@slip("truncated", "The digits are cut off, not rounded.")
-def truncated(key: Key, reading: Mapping[Place, Claim]) -> Iterator[Any]:
-    def cut(value: Expr, step: Expr | None) -> Expr:
-        return floor(value / step) * step if step and value.is_number and value.is_finite else value
-
-    yield {place: cut(key.entries[place], claim.step) for place, claim in reading.items()}
-
-
 @carrying("The parts of the calculation were")
 def parts_rounded(key: Key, rounded: Rounding, asked: Asked) -> Any:
     return None if key.asked else rounded(asked.value)
@@ -122,3 +114,11 @@ def steps_rounded(key: Key, rounded: Rounding, asked: Asked) -> Any:
 def fundamental_rounded(key: Key, rounded: Rounding, asked: Asked) -> Any:
     visits = None if key.chain is None else visits_for(key.chain, asked)
     return None if visits is None else from_visits(key.chain, asked, mapped(visits, rounded))
+
+
+@slip("truncated", "The digits are cut off, not rounded.")
+def truncated(key: Key, reading: Mapping[Place, Claim]) -> Iterator[Any]:
+    def cut(value: Expr, step: Expr | None) -> Expr:
+        return floor(value / step) * step if step and value.is_number and value.is_finite else value
+
+    yield {place: cut(key.entries[place], claim.step) for place, claim in reading.items()}
