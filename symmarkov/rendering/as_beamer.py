@@ -1,6 +1,5 @@
 """A Beamer deck: a title, the model, and for each question as many frames as it needs."""
 
-import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
@@ -11,7 +10,8 @@ from symmarkov.rendering.formulas.lines import filled
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.displays import Page
 from symmarkov.rendering.tex.documents import figure, whole_document
-from symmarkov.rendering.tex.pieces import Piece, Typesetter, joined
+from symmarkov.rendering.tex.measure import text_width
+from symmarkov.rendering.tex.pieces import Piece, Typesetter, joined, shrunk
 from symmarkov.solutions.solution import Solution
 
 # A display leaves room on its frame for the sentence before it.
@@ -19,8 +19,9 @@ _PAGE = Page(width=39, height=17.5, is_slide=True)
 _SMALLEST_DIAGRAM = 10
 _FRAME_HEIGHT = 21.0  # a little over the 73 mm that \slide allows, as estimates run high
 _ANSWER_HEADING = 2.2
-_MOST_FRAMES = {"working": 50, "answer": 8}
-_LONGEST_TITLE = 120
+_MOST_WORKING_FRAMES, _MOST_ANSWER_FRAMES = 50, 8
+_LONGEST_TITLE = 120  # characters
+_TITLE_WIDTH = 22
 _CUT_SHORT = ("The rest is too long for slides. The other formats give all of it.",)
 
 _PREAMBLE = r"""\usefonttheme{professionalfonts}
@@ -57,18 +58,17 @@ def opening(model: Model, style: Style) -> str:
     else:
         frames.append(picture.source)
     if len(pieces) > bool(model.title):
-        frames += _frames(
-            "The model", map(joined, _paged(pieces, _FRAME_HEIGHT, "answer", setter)), "[c]"
-        )
+        pages = _paged(pieces, _FRAME_HEIGHT, _MOST_ANSWER_FRAMES, setter)
+        frames += _frames("The model", map(joined, pages), "[c]")
     return "\n\n".join(frames)
 
 
 def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> str:
     content = solution_section(solution, style, earlier)
     setter = Typesetter(style, _PAGE, content.taken)
-    working = _paged(setter.pieces(content.steps), _FRAME_HEIGHT, "working", setter)
+    working = _paged(setter.pieces(content.steps), _FRAME_HEIGHT, _MOST_WORKING_FRAMES, setter)
     room = _FRAME_HEIGHT - _ANSWER_HEADING * bool(working)
-    answer = _paged(setter.pieces(content.body), room, "answer", setter)
+    answer = _paged(setter.pieces(content.body), room, _MOST_ANSWER_FRAMES, setter)
     bodies = [joined(page) for page in working]
     for k, page in enumerate(answer):
         body = _answer_block(page) if working else joined(page)
@@ -85,11 +85,10 @@ def document(opening: str, sections: list[str], style: Style) -> str:
 
 
 def _paged(
-    pieces: Iterable[Piece], room: float, part: str, setter: Typesetter
+    pieces: Iterable[Piece], room: float, most: int, setter: Typesetter
 ) -> list[list[Piece]]:
-    """The pieces by frame. Nobody pages through a formula of fifty frames, so that is cut short."""
+    """The pieces by frame. Nobody pages through more than `most`, so the rest is cut."""
     runs = filled(_kept_together(pieces, room), _height, room)
-    most = _MOST_FRAMES[part]
     pages = [[piece for group in run for piece in group] for run in islice(runs, most + 1)]
     if len(pages) > most:
         pages[-1] = [setter.paragraph(Paragraph(_CUT_SHORT))]
@@ -120,20 +119,25 @@ def _answer_block(pieces: Sequence[Piece]) -> str:
 
 
 def _title(words: Words, setter: Typesetter) -> str:
-    """Titles are cut to two lines."""
-    short = (
-        type(word)(textwrap.shorten(word, _LONGEST_TITLE, placeholder="…"))
-        if isinstance(word, str) and len(word) > _LONGEST_TITLE
-        else word
-        for word in words
-    )
-    return setter.words(tuple(short))
+    """A title is cut short before it would have to shrink beyond reading."""
+    kept: list[object] = []
+    room = _LONGEST_TITLE
+    for word in words:
+        length = len(word) if isinstance(word, str) else 2
+        if length > room:
+            return setter.words((*kept, word[:room] if isinstance(word, str) else "", "…"))
+        kept.append(word)
+        room -= length
+    return setter.words(words)
 
 
 def _frames(title: str, bodies: Iterable[str], options: str = "") -> list[str]:
     bodies = list(bodies)
-    counts = [f" ({k}/{len(bodies)})" * (len(bodies) > 1) for k in range(1, len(bodies) + 1)]
-    return [
-        f"\\begin{{frame}}{options}{{{title}{count}}}\n\\slide{{%\n{body}\n}}\n\\end{{frame}}"
-        for count, body in zip(counts, bodies, strict=True)
-    ]
+    frames = []
+    for number, body in enumerate(bodies, 1):
+        heading = f"{title} ({number}/{len(bodies)})" if len(bodies) > 1 else title
+        if text_width(heading) > _TITLE_WIDTH:  # a second line would push the body off the frame
+            heading = shrunk(heading, r"0.95\paperwidth")
+        start = f"\\begin{{frame}}{options}{{{heading}}}"
+        frames.append(f"{start}\n\\slide{{%\n{body}\n}}\n\\end{{frame}}")
+    return frames

@@ -1,6 +1,6 @@
 """One formula that holds everything, as `_repr_latex_` has to give it to KaTeX or MathJax."""
 
-import textwrap
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -19,6 +19,7 @@ _STYLE = Style("markdown")
 _PAGE = Page(width=50, height=60, on_web=True)
 # A browser takes seconds over more than this, so the rest is left to `print`.
 _MOST_ROWS, _MOST_CHARACTERS = 40, 40_000
+_PHRASE = re.compile(r".{1,20}\S*\s*", re.S)
 _CUT_SHORT = Paragraph(("… and more, which print() shows.",))
 
 
@@ -33,11 +34,7 @@ def displayed(shown: Any) -> str:
             break
         rows.append(piece.source)
     body = r" \\[1ex] ".join(rows).replace("\n", " ")
-    return (
-        rf"$\displaystyle {body}$"
-        if len(rows) == 1
-        else rf"$\begin{{array}}{{l}} {body} \end{{array}}$"
-    )
+    return f"${body}$" if len(rows) == 1 else rf"$\begin{{array}}{{l}} {body} \end{{array}}$"
 
 
 def _abridged(block: Block) -> list[Block]:
@@ -59,12 +56,7 @@ class _NotebookSetter(Typesetter):
         """Nothing wraps inside a formula, so each line is a row of its own."""
         words: list[Any] = [f"{paragraph.number}. "] if paragraph.number else []
         for word in paragraph.words:
-            is_text = isinstance(word, str)
-            words += (
-                textwrap.wrap(word, 20, drop_whitespace=False, break_long_words=False)
-                if is_text
-                else [word]
-            )
+            words += _PHRASE.findall(word) if isinstance(word, str) else [word]
         lines = filled(map(self.word, words), width_of, self.page.width)
         return Piece(r" \\ ".join(map("".join, lines)), 0)
 

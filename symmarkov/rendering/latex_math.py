@@ -126,7 +126,7 @@ class LatexPrinter(Printer):
     def fraction(self, top: Written, bottom: Written) -> Written:
         if self._flat:
             above, below = self.enclosed(top, Level.PRODUCT), self.enclosed(bottom, Level.POWER)
-            return Written(f"{above}/{below}", Level.QUOTIENT)
+            return Written(f"{self.unbroken(above)}/{self.unbroken(below)}", Level.QUOTIENT)
         if top.level == Level.ATOM and top.text.startswith(r"\binom"):  # kept at its full size
             factors = [self.fraction(Written("1"), bottom), top]
             return Written(self.juxtaposed(factors), Level.PRODUCT)

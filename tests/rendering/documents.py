@@ -3,7 +3,7 @@
 import random
 from pathlib import Path
 
-from symmarkov import ContinuousChain, DiscreteChain, solve
+from symmarkov import ContinuousChain, DecisionProcess, DiscreteChain, solve
 from symmarkov.rendering import Style, document, opening, section
 
 EXAMPLES = sorted(Path(__file__).parents[2].glob("examples/*.toml"))
@@ -34,8 +34,9 @@ def other_alphabets():
 
 
 def long_labels():
-    labels = ["x" * 3000, "a label that goes on " * 9, "W" * 30]
-    return ring(labels, title="word " * 200, ask=["matrix", "classes", "stationary"])
+    labels = ["x" * 3000, "a label that goes on " * 9 + "and on", "W" * 30]
+    ask = ["matrix", "classes", "stationary", f'hitting_time("{labels[1]}")']
+    return ring(labels, title="word " * 200, ask=ask)
 
 
 def many_symbols():
@@ -50,9 +51,29 @@ def long_numbers():
     return DiscreteChain(counts, normalize=True, ask=ask)
 
 
+def wide_tables():
+    """Test quantities of hundreds of digits, with a symbol in them."""
+    draw = random.Random(2)
+
+    def action(cost):
+        counts = [[draw.randint(1, 10**25) for _ in range(5)] for _ in range(5)]
+        return {"matrix": counts, "normalize": True, "costs": [f"{cost} + {k} c" for k in range(5)]}
+
+    actions = {"slow": action(10**6), "fast": action(0), "lazy": action(10**7)}
+    return DecisionProcess(criterion="average", actions=actions, assume="c < 1", ask="iterations")
+
+
 def many_states():
     moves = {(i, (i + step) % 400): "1/2" for i in range(400) for step in (1, -1)}
     return DiscreteChain(transitions=moves, ask=["matrix", "classes", "stationary"])
 
 
-AWKWARD = [odd_labels, other_alphabets, long_labels, many_symbols, long_numbers, many_states]
+AWKWARD = [
+    odd_labels,
+    other_alphabets,
+    long_labels,
+    many_symbols,
+    long_numbers,
+    wide_tables,
+    many_states,
+]

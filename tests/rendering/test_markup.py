@@ -4,6 +4,7 @@ import re
 
 import pytest
 import sympy as sp
+from hypothesis import given, settings
 
 from symmarkov import DiscreteChain, solve
 from symmarkov.rendering import Style, section
@@ -11,6 +12,7 @@ from symmarkov.rendering.escaping import latex_text, markdown_text, web_text
 from symmarkov.rendering.tex.fitting import FittingPrinter, atoms, cut
 from tests.rendering import documents
 from tests.rendering.documents import odd_labels, other_alphabets, rendered
+from tests.strategies import chains
 
 CHAIN = DiscreteChain([["1 - a", "a"], ["1/3", "2/3"]], ["up", "down"])
 # What TeX knows, but KaTeX or MathJax does not.
@@ -110,4 +112,23 @@ def test_a_line_breaks_only_outside_groups_and_brackets():
         r"- \left(a + b\right) (c + d)",
         r"+ \text{x) + y}",
     ]
-    assert cut("= a (b + c) (d + e)", 3) == ["= a", r"\cdot (b + c)", r"\cdot (d + e)"]
+    assert cut("= a (b + c) (d + e)", 3) == ["= a", "(b + c)", r"\cdot (d + e)"]
+
+
+QUESTIONS = [
+    *("matrix", "classes", "reversible", "stationary", "stationary_distributions", "long_run"),
+    *("fundamental", "absorption", "hitting_time", "return_time", "passage_times", "jump_matrix"),
+]
+
+
+@settings(max_examples=10)
+@given(chains(max_size=3) | chains(symbolic=True, max_size=3))
+def test_every_answer_has_well_formed_latex(chain):
+    for solution in (solve(chain, question) for question in QUESTIONS):
+        assert solution._heading.title.split()[0] in section(solution, Style(steps=True))
+        texts = [section(solution, Style(form, steps=True)) for form in ("beamer", "markdown")]
+        for text in [*texts, solution._repr_latex_()]:
+            plain = re.sub(r"\\[\\{}$]", "", text)
+            assert plain.count("{") == plain.count("}")
+            assert plain.count(r"\left") == plain.count(r"\right")
+            assert plain.count("$") % 2 == 0

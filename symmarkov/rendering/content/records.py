@@ -40,6 +40,8 @@ def value_blocks(value: Any, name: Basic | None, values: Values) -> list[Block]:
 def _record(record: Mapping[str, Any], name: Basic | None, values: Values) -> list[Block]:
     if record.keys() == {"best", "at"}:
         return _optimum(record, name, values)
+    if "recurrent" in record:
+        return [_classes([record])]
     if record.keys() == _RECURRENCE.keys():
         rows = [[(word,), values.cell(record[key])] for key, word in _RECURRENCE.items()]
         return [Table([("The process is",), ()], rows)]

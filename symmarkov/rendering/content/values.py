@@ -50,12 +50,9 @@ class Values:
             return [_band(value, name)]
         if isinstance(value, Expr | MatrixBase):
             return [Equations([self.equation(name, value)])]
-        first, *rest = self.cell(value)
-        return [
-            Paragraph(
-                (first[:1].upper() + first[1:] if _is_condition(value) else first, *rest, ".")
-            )
-        ]
+        first, *rest = self.cell(value) or ("",)
+        start = first.capitalize() if _is_condition(value) else first
+        return [Paragraph((start, *rest, "."))]
 
     def decimal(self, value: Any) -> Rounded | None:
         return beside(value, self.digits) if self.decimals else None
@@ -110,13 +107,15 @@ class Values:
         return Table(header, [[(label.name,), self.cell(entry)] for label, entry in pairs])
 
     def _nested(self, vector: Vector) -> Table:
-        """A policy by stage."""
-        states = list(dict.fromkeys(state for row in vector.values() for state in row))
+        """A policy by stage and then by state, or test quantities by state and then by action."""
+        keys = list(dict.fromkeys(key for row in vector.values() for key in row))
         rows = [
-            [(label_text(stage),), *(self.cell(row.get(state)) for state in states)]
-            for stage, row in vector.items()
+            [(label_text(label),), *(self.cell(row.get(key)) for key in keys)]
+            for label, row in vector.items()
         ]
-        return Table([("Stage",), *map(state_heading, states)], rows)
+        if isinstance(vector._entries[0], Vector):
+            return Table([("Stage",), *map(state_heading, keys)], rows)
+        return Table([("State",), *((label_text(action),) for action in keys)], rows)
 
 
 def state_heading(state: Hashable) -> Words:

@@ -73,7 +73,8 @@ def _subject(solution: Solution) -> Basic | None:
     """The symbol that a list of values or of regions is about."""
     for call in solution._asked[-1:]:
         if call.name in ("regions", "solve_for") and call.arguments:
-            return Symbol(name_of(call.arguments[-1]))
+            name = name_of(call.arguments[-1])
+            return solution.model.symbols.get(name, Symbol(name))
     return None
 
 

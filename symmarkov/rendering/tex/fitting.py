@@ -1,7 +1,9 @@
 """Makes formulas narrow enough: long parts get names, and long lines get places to break."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from itertools import pairwise
 
 from symmarkov.rendering.content.naming import free_letter
 from symmarkov.rendering.latex_math import LatexPrinter
@@ -11,7 +13,8 @@ from symmarkov.rendering.tex.measure import width_of
 _STRUCTURE = re.compile(r"\\(?:left|right|begin|end)(?![a-z])|\\[A-Za-z]+|\\.|[{}()\[\] ]")
 _OPENS, _CLOSES = (r"\left", r"\begin", "{"), (r"\right", r"\end", "}")
 _STARTS_A_TERM = re.compile(r"[-+=<>]$|\\(?:[lgn]e$|text\{ (?:and|or) )")
-_GLUED = re.compile(r"[-+=<>]$|\\(?:[lgn]e|cdot|times|approx|,)$|\\(?:sum|prod)")
+_NEEDS_NEXT = re.compile(r"[-+=<>]$|\\(?:[lgn]e|cdot|times|approx|,)$|\\(?:sum|prod)")
+_CLOSED = re.compile(r"\)(?:\^\{\w+\})?$")
 
 
 class FittingPrinter(LatexPrinter):
@@ -19,14 +22,22 @@ class FittingPrinter(LatexPrinter):
 
     def __init__(self, style: Style, room: float, taken: Collection[str]) -> None:
         super().__init__(style, taken)
-        self.room = room
+        self._room = room
         self._letter = free_letter("UVYZ", taken)
         self.explained: set[str] = set()
         self._names: dict[str, str] = {}
         self._unexplained: dict[str, str] = {}
 
+    @contextmanager
+    def within(self, room: float) -> Iterator[None]:
+        before, self._room = self._room, room
+        try:
+            yield
+        finally:
+            self._room = before
+
     def unbroken(self, text: str) -> str:
-        if len(text) < self.room or width_of(text) <= self.room:
+        if len(text) < self._room or width_of(text) <= self._room:
             return text
         name = self._names.setdefault(text, f"{self._letter}_{{{len(self._names) + 1}}}")
         if name not in self.explained:
@@ -71,13 +82,14 @@ def atoms(formula: str) -> list[str]:
 
 
 def _factors(term: list[str], room: float) -> list[str]:
-    """Each factor with its sign of multiplication, and a long number in groups of digits."""
-    pieces: list[str] = []
-    for before, atom in zip(["=", *term], term, strict=False):
-        if pieces and _GLUED.match(before):
-            pieces[-1] = pieces[-1].removesuffix(r"\,") + r"\cdot" * (before == r"\,") + f" {atom}"
+    """The factors, with a dot where one bracket follows another, and long numbers in lines."""
+    pieces = term[:1]
+    for before, atom in pairwise(term):
+        if _NEEDS_NEXT.match(before):
+            pieces[-1] += f" {atom}"
         else:
-            pieces.append(atom if _GLUED.match(atom) or not pieces else rf"\cdot {atom}")
+            is_product = _CLOSED.search(before) and atom.startswith(("(", r"\left("))
+            pieces.append(rf"\cdot {atom}" if is_product else atom)
     return [
         part
         for piece in pieces

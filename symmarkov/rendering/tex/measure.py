@@ -55,6 +55,12 @@ def width_of(latex: str) -> float:
     return measure(latex).width
 
 
+def text_width(text: str) -> float:
+    """Of words with formulas between dollar signs, on one line."""
+    parts = text.replace(r"\$", "S").split("$")
+    return sum(measure(part, words=k % 2 == 0).width for k, part in enumerate(parts))
+
+
 def _group(tokens: Iterator[str], level: int, words: bool) -> Size:
     """What is left of a group or an environment. Levels: 0 display, 1 in a fraction, 2 script."""
     rows: list[list[list[Size]]] = [[[]]]

@@ -31,7 +31,7 @@ from symmarkov.rendering.tex.displays import (
     matrix_displays,
 )
 from symmarkov.rendering.tex.fitting import FittingPrinter, cut
-from symmarkov.rendering.tex.measure import measure, width_of
+from symmarkov.rendering.tex.measure import text_width, width_of
 
 _LINE = 1.2
 _AROUND_DISPLAY = 0.8
@@ -58,9 +58,9 @@ def joined(pieces: Iterable[Piece]) -> str:
     return "".join(("\n\n" if p.is_paragraph else "\n") + p.source for p in pieces).lstrip("\n")
 
 
-def shrunk(box: str) -> str:
+def shrunk(box: str, width: str = r"\linewidth") -> str:
     """The box, scaled down if it is wider than the line."""
-    return rf"\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{{box}}}"
+    return rf"\resizebox{{\ifdim\width>{width}{width}\else\width\fi}}{{!}}{{{box}}}"
 
 
 class Typesetter:
@@ -113,7 +113,8 @@ class Typesetter:
             return self.math(formula)
 
     def paragraph(self, paragraph: Paragraph) -> Piece:
-        text = self.words(paragraph.words)
+        with self.math.within(self.page.width * 0.4):  # a slash may join two such parts
+            text = self.words(paragraph.words)
         if paragraph.number:
             text = rf"\textbf{{{paragraph.number}.}}~{text}"
         height = _line_count(text, self.page.width) * _LINE + _BETWEEN_PARAGRAPHS
@@ -132,9 +133,9 @@ class Typesetter:
         if self.page.is_slide and sum(_column_widths(grid)) > self.page.width:
             table = table.in_decimals()
             grid = self._cells(table, _BOXED)
-        if _narrowed(_column_widths(grid), self.page.width) != _column_widths(grid):
+        if _narrowed(grid, self.page.width) != _column_widths(grid):
             grid = self._cells(table, _STARRED)  # a box cannot be wrapped
-        widths = _narrowed(_column_widths(grid), self.page.width)
+        widths = _narrowed(grid, self.page.width)
         for columns in column_runs(widths, self.page.width / SMALLEST_SCALE):
             part = [[row[j] for j in columns] for row in grid]
             yield from self._tabulars(part, [widths[j] for j in columns])
@@ -142,7 +143,8 @@ class Typesetter:
     def _cells(self, table: Table, mark: str) -> list[list[str]]:
         grid = [[*map(self.words, table.header)]]
         for i, row in enumerate(table.rows):
-            first, *more = ([*map(self.words, line)] for line in _in_portions(row))
+            with self.math.within(self.page.width / 3):
+                first, *more = ([*map(self.words, line)] for line in _in_portions(row))
             first = [mark.format(c) if (i, j) in table.marked else c for j, c in enumerate(first)]
             grid += [first, *more]
         return grid
@@ -164,7 +166,7 @@ class Typesetter:
 
 
 def _line_count(text: str, room: float) -> int:
-    width = _text_width(text)
+    width = text_width(text)
     return 1 if width <= room else ceil(width * 1.05 / room)
 
 
@@ -186,21 +188,27 @@ def _in_portions(row: Sequence[Words]) -> list[Sequence[Words]]:
     return list(zip_longest(*cells, fillvalue=()))
 
 
-def _text_width(text: str) -> float:
-    parts = text.replace(r"\$", "S").split("$")
-    return sum(measure(part, words=k % 2 == 0).width for k, part in enumerate(parts))
-
-
 def _column_widths(grid: Sequence[Sequence[str]]) -> list[float]:
-    return [max(map(_text_width, column)) + _CELL_PADDING for column in zip(*grid, strict=True)]
+    return [max(map(text_width, column)) + _CELL_PADDING for column in zip(*grid, strict=True)]
 
 
-def _narrowed(widths: Sequence[float], room: float) -> list[float]:
+def _narrowed(grid: Sequence[Sequence[str]], room: float) -> list[float]:
     """The widths of the columns, the widest being cut down to one limit if that makes them fit."""
+    widths = _column_widths(grid)
     limit = room
     while limit > room / 3 and sum(min(width, limit) for width in widths) > room * 1.1:
         limit -= 1
-    return [min(width, limit) for width in widths]
+    return [
+        width if width <= limit else min(width, max(limit, *map(_least_width, column)))
+        for width, column in zip(widths, zip(*grid, strict=True), strict=True)
+    ]
+
+
+def _least_width(cell: str) -> float:
+    """What a cell needs for the widest part of its formulas at which no line can break."""
+    formulas = cell.replace(r"\$", "").split("$")[1::2]
+    parts = (part for formula in formulas for part in formula.split(r"\allowbreak"))
+    return max(map(width_of, parts), default=0) * 1.15 + 2 * _CELL_PADDING
 
 
 def _column_type(width: float, needed: float) -> str:
