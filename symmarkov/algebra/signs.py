@@ -314,8 +314,10 @@ class Assumptions:
 
     def _fork(self, expr: Basic) -> tuple[Expr, list[tuple[Expr, Boolean]]] | None:
         """A part of the expression that is defined by cases, and its cases."""
+        series = expr.atoms(sp.Sum, sp.Product, sp.Lambda)
+        bound = {symbol for part in series for symbol in part.variables}
         for part in (*sp.ordered(expr.atoms(sp.Piecewise)), *fragile_powers(expr, self)):
-            if not part.free_symbols <= expr.free_symbols:
+            if part.free_symbols & bound:
                 continue
             if isinstance(part, sp.Piecewise):
                 return part, [tuple(case) for case in part.args]

@@ -171,3 +171,25 @@ def test_linear_facts_are_possible_just_when_a_linear_program_is_feasible(rows):
     facts = [claim(sp.Matrix(row[:3]).dot(sp.Matrix(symbols)), "<=", row[3]) for row in rows]
     program = linprog([0, 0, 0], A_ub=[row[:3] for row in rows], b_ub=[row[3] for row in rows])
     assert Assumptions(facts).possible() is bool(program.success)
+
+
+functions = st.sampled_from(
+    [
+        *(S.One, p, x, exp(-p), exp(x), exp(-p * t), log(p), sqrt(p + t), sqrt(6), p**x),
+        *((1 - p) ** (n - 1), (-S.Half) ** n, abs(x), sp.Min(p, t), sp.floor(p), factorial(n)),
+        *(sp.Sum(p**k, (k, 1, n)), sp.cos(x), sp.Piecewise((p, p < 1), (2, True))),
+    ]
+)
+
+
+@given(
+    st.lists(st.tuples(small, functions), min_size=1, max_size=3),
+    st.sampled_from([p < 1, p <= 1, p > 1, x > 0, x <= 0, exp(-p) < S.Half]),
+)
+def test_no_value_contradicts_what_is_proved_of_functions(terms, fact):
+    expr = sp.Add(*(coefficient * function for coefficient, function in terms))
+    signs = Assumptions([fact]).signs(expr)
+    for place, point in enumerate(GRID[::7]):
+        value = expr.subs({**point, n: place % 4}).doit()
+        if fact.subs(point) and value.is_finite:
+            assert sp.sign(value.evalf(40, chop=1e-30)) in signs

@@ -10,7 +10,6 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from symmarkov.algebra.constants import defining_polynomial
-from symmarkov.algebra.enclosures import bounds
 from symmarkov.algebra.field import Field
 from symmarkov.algebra.inequalities.systems import (
     ANY,
@@ -35,7 +34,6 @@ RELATIONS = {
     ">": POSITIVE,
 }
 _MOST_CASES = 64
-_DIGITS = 12
 
 
 class Claim(NamedTuple):
@@ -97,19 +95,14 @@ class Translation:
         self._domains = tuple(base_signs(g) if g.is_Symbol else ANY for g in self.generators)
         self._whole = {i for i, g in enumerate(self.generators) if g.is_integer}
 
-    def system(self, claims: Iterable[Claim], *, exact: bool) -> System:
-        """If `exact`, √2 is defined by its square. Otherwise, like π, it lies between bounds."""
+    def system(self, claims: Iterable[Claim]) -> System:
         at_least_one = [
             Claim(self.generators[i], POSITIVE) for i in self._whole if self._domains[i] == POSITIVE
         ]
         constraints = [c for claim in (*at_least_one, *claims) for c in self._constraints(claim)]
         for index, generator in enumerate(self.generators):
-            tie = defining_polynomial(self._field, index) if generator.is_Pow else None
-            if tie and (exact or not generator.is_number):
+            if generator.is_Pow and (tie := defining_polynomial(self._field, index)):
                 constraints.append(Constraint.on(fmpq_mpoly(tie), ZERO))
-            elif generator.is_number and (ends := bounds(generator, _DIGITS)):
-                constraints += self._constraints(Claim(generator - ends[0], NONNEGATIVE))
-                constraints += self._constraints(Claim(generator - ends[1], NONPOSITIVE))
         return System(self._domains, tuple(constraints))
 
     def _constraints(self, claim: Claim) -> list[Constraint]:

@@ -1,6 +1,6 @@
 """What is known of the generators that are not symbols: exp, powers, roots, sums and the like."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
 from typing import Protocol
 
@@ -8,6 +8,7 @@ import sympy as sp
 from sympy import Basic, CRootOf, Expr, S
 from sympy.logic.boolalg import Boolean
 
+from symmarkov.algebra.enclosures import bounds
 from symmarkov.algebra.evaluation import value_at
 from symmarkov.algebra.field import Field
 from symmarkov.algebra.generators import powers
@@ -24,6 +25,7 @@ from symmarkov.algebra.inequalities.systems import (
 )
 
 _ROUNDS = 4
+_DIGITS = 12
 _MOST_PAIRS = 10
 _TAYLOR_DEGREE = 40
 
@@ -74,7 +76,7 @@ def lemmas_for(claims: Sequence[Claim], prover: Prover) -> list[Claim]:
     seen: list[Expr] = []
     for _ in range(_ROUNDS):
         generators = Field(claim.expr for claim in (*claims, *found)).generators
-        new = [g for g in generators if not g.is_Symbol and g not in seen]
+        new = [g for g in generators if not (g.is_Symbol or g in seen or _is_surd(g))]
         if not new:
             break
         seen += new
@@ -83,11 +85,36 @@ def lemmas_for(claims: Sequence[Claim], prover: Prover) -> list[Claim]:
     return [lemma for lemma in found if lemma.signs != ANY and not lemma.expr.is_Rational]
 
 
+def surds_in(claims: Iterable[Claim]) -> list[Expr]:
+    """The roots of rational numbers."""
+    found = {power for claim in claims for power in claim.expr.atoms(sp.Pow)}
+    return list(filter(_is_surd, sp.ordered(found)))
+
+
+def _is_surd(g: Expr) -> bool:
+    return bool(g.is_Pow and g.base.is_Rational and g.base > 0 and g.exp.is_Rational)
+
+
+def with_surds_named(claims: Sequence[Claim], *, exact: bool) -> list[Claim]:
+    """With one variable for √30, where a field has three: `exact`ly defined, or between bounds."""
+    names = {surd: sp.Dummy(positive=True) for surd in surds_in(claims)}
+    named = [Claim(claim.expr.xreplace(names), claim.signs) for claim in claims]
+    for surd, name in names.items():
+        square = Claim(name**surd.exp.q - surd.base**surd.exp.p, ZERO)
+        named += [square] if exact else _close_bounds(name, surd)
+    return named
+
+
+def _close_bounds(name: Expr, number: Expr) -> list[Claim]:
+    ends = bounds(number, _DIGITS)
+    return [Claim(name - ends[0], NONNEGATIVE), Claim(name - ends[1], NONPOSITIVE)] if ends else []
+
+
 def _lemmas(g: Expr, prover: Prover, degree: int) -> Iterator[Claim]:
     if g.is_Pow and g.exp.is_Rational:
         yield Claim(g, prover.signs(g.base) - NEGATIVE)
-    elif g.is_number and not isinstance(g, sp.Sum | sp.Product):
-        return
+    elif g.is_number and (close := _close_bounds(g, g)):
+        yield from close
     elif isinstance(g, sp.exp):
         yield from _exponential(g, prover, degree)
     elif g.is_Pow:

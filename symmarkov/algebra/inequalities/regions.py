@@ -13,7 +13,13 @@ from sympy.logic.boolalg import Boolean
 from symmarkov.algebra.enclosures import enclosures
 from symmarkov.algebra.evaluation import holds_at
 from symmarkov.algebra.inequalities.claims import Claim, Translation, cases_of, joint_cases
-from symmarkov.algebra.inequalities.lemmas import Prover, fragile_powers, lemmas_for
+from symmarkov.algebra.inequalities.lemmas import (
+    Prover,
+    fragile_powers,
+    lemmas_for,
+    surds_in,
+    with_surds_named,
+)
 from symmarkov.algebra.inequalities.search import Search
 from symmarkov.algebra.inequalities.systems import ZERO, Budget, Signs, Undecided
 from symmarkov.algebra.to_sympy import rational
@@ -23,7 +29,7 @@ Values = dict[Symbol, Rational]
 
 _MOST_FACTS = 12
 _DRAWS = 6
-_FAILURES = 12
+_FAILURES = 6
 
 
 @dataclass(frozen=True)
@@ -41,8 +47,7 @@ class Region:
             budget = Budget()
             with suppress(Undecided):
                 return all(self._solve(case, budget, exact=exact) is None for case in cases)
-            powers = (p for case in cases for claim in case for p in claim.expr.atoms(sp.Pow))
-            if not any(power.is_number for power in powers):
+            if not any(map(surds_in, cases)):
                 break
         return False
 
@@ -91,9 +96,9 @@ class Region:
             return None
         claims = [claim for claim in claims if not claim.expr.is_Rational]
         try:
-            claims += lemmas_for(claims, self.prover)
+            claims = with_surds_named(claims + lemmas_for(claims, self.prover), exact=exact)
             translation = Translation(claims, self.base_signs)
-            system = translation.system(claims, exact=exact)
+            system = translation.system(claims)
         except (LimitExceeded, ZeroDivisionError):
             raise Undecided from None
         point = Search(budget, seed).solve(system)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sympy import And, Expr, Or, Piecewise, S, Symbol
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.optimisation.cases import Case
@@ -29,6 +30,8 @@ class Choice:
     variables: tuple[Symbol, ...]
     assumed: Assumptions
     limits: tuple[Boolean, ...]
+    # The goal and the conditions as they were typed: formulas, with operators between them.
+    typed: tuple[tuple[str, ...], ...]
 
     @property
     def region(self) -> Assumptions:
@@ -79,7 +82,9 @@ class Choice:
         self._rely_on(main.condition)
         for case in cases:
             if case is not main:
-                remarks.note(f"If {case.condition}, {_solutions_in_words(case.result, x)}.")
+                remarks.note(
+                    f"If {_in_words(case.condition)}, {_solutions_in_words(case.result, x)}."
+                )
         if not main.result.values:
             remarks.note(f"No allowed value of {x} gives this.")
         for value in main.result.fractional:
@@ -103,7 +108,7 @@ class Choice:
 
     def _describe(self, case: Case[Optimum]) -> None:
         optimum = case.result
-        subject = "The" if case.condition is S.true else f"If {case.condition}, the"
+        subject = "The" if case.condition is S.true else f"If {_in_words(case.condition)}, the"
         if optimum.reached and optimum.tied:
             remarks.note(f"{subject} same value is reached at other points too.")
         elif not optimum.reached and optimum.point:
@@ -123,6 +128,17 @@ def _by_case(cases: Sequence[Case[Any]], part: Callable[..., Expr], *, complete:
     if complete:
         pairs[-1] = pairs[-1][0], S.true
     return Piecewise(*pairs)
+
+
+def _in_words(condition: Boolean) -> str:
+    if isinstance(condition, And | Or):
+        word = " and " if isinstance(condition, And) else " or "
+        return word.join(
+            f"({_in_words(p)})" if isinstance(p, Or) else _in_words(p) for p in condition.args
+        )
+    if isinstance(condition, Relational):
+        return f"{condition.lhs} {condition.rel_op.replace('==', '=')} {condition.rhs}"
+    return str(condition)
 
 
 def _solutions_in_words(found: Solutions, x: Symbol) -> str:

@@ -57,12 +57,14 @@ def read_choice(
 
     assumed = model._assumptions
     assumed = assumed.bare.given(*map(renamed, assumed.facts))
+    is_typed = all(isinstance(text, str) for text in (goal, *bounds))
     return Choice(
         model,
         tuple(map(renamed, sides)),
         variables,
         assumed,
         tuple(map(renamed, [*said.conditions, *limits])),
+        tuple(tuple(_parts(str(text))) for text in (goal, *bounds)) if is_typed else (),
     )
 
 

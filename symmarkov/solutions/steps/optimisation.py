@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from sympy import Basic, Expr, Interval, Piecewise, S, Symbol, Tuple
+from sympy import Basic, Expr, Interval, Piecewise, S, Sum, Symbol, Tuple
 
 from symmarkov.algebra.optimisation.growth import fraction
 from symmarkov.algebra.optimisation.problem import Optimum, Shortlist, Survey
-from symmarkov.errors import InputError
+from symmarkov.errors import InputError, listed
 from symmarkov.models.choices import Choice
 from symmarkov.models.optimisation import Optimisable
-from symmarkov.notation.brackets import split_top_level
-from symmarkov.notation.quantities import Applied, Primed, Quantity, equation
+from symmarkov.notation.quantities import Applied, Label, Primed, Quantity, equation
 from symmarkov.questions import Asked, answer
 from symmarkov.solutions.step import Step, Table, derives, say
 from symmarkov.solutions.working import worked_steps
@@ -24,20 +23,19 @@ _MOST_ROWS = 12
 
 @derives(Optimisable, "maximize")
 def maximize(model: Optimisable, objective: Any, *symbols: Any) -> Iterator[Step]:
-    return _optimum(model._choice(objective, symbols), objective, 1)
+    return _optimum(model._choice(objective, symbols), 1)
 
 
 @derives(Optimisable, "minimize")
 def minimize(model: Optimisable, objective: Any, *symbols: Any) -> Iterator[Step]:
-    return _optimum(model._choice(objective, symbols), objective, -1)
+    return _optimum(model._choice(objective, symbols), -1)
 
 
 @derives(Optimisable, "solve_for")
 def solve_for(model: Optimisable, goal: Any, symbol: Any) -> Iterator[Step]:
     choice = model._choice(goal, (symbol,), is_equation=True)
     (x,), (left, right) = choice.variables, choice.sides
-    for side in split_top_level(goal, "="):
-        yield from _working(choice, side)
+    yield from _working(choice)
     yield Step(say("Set the formula equal to the target."), [equation(left, right)], general=True)
     top, bottom = fraction(left - right)
     if bottom != 1 and not top.has(Piecewise):
@@ -48,24 +46,33 @@ def solve_for(model: Optimisable, goal: Any, symbol: Any) -> Iterator[Step]:
         yield Step(sentence, [equation(x, value) for value in values], general=True)
 
 
-def _working(choice: Choice, text: Any) -> Iterator[Step]:
-    """The steps of the questions inside a formula."""
+def _working(choice: Choice) -> Iterator[Step]:
+    """The steps of the questions inside the goal and the conditions."""
     asked: list[Asked] = []
-    with suppress(InputError):  # A number or a bare symbol is not a question, and needs none.
-        answer(choice.model, str(text), asked)
+    for text in (text for parts in choice.typed for text in parts[::2]):
+        with suppress(InputError):  # A number or a bare symbol is not a question, and needs none.
+            answer(choice.model, text, asked)
     yield from worked_steps(choice.model, asked, [call.value for call in asked])
 
 
 def _limits(choice: Choice) -> Iterator[Step]:
     limits = [f for f in choice.region.facts if not f.free_symbols.isdisjoint(choice.variables)]
-    if limits:
-        yield Step(say("The choice is limited by these conditions."), limits, general=True)
+    # With π₀ written out, a sum would fill the slide. The working above has its short form.
+    if short := [limit for limit in limits if not limit.has(Sum)]:
+        yield Step(say("The choice is limited by these conditions."), short, general=True)
+    if len(short) < len(limits) and choice.typed[1:]:
+        yield Step(say("It must meet {}.", listed(" ".join(parts) for parts in choice.typed[1:])))
 
 
-def _optimum(choice: Choice, text: Any, sense: int) -> Iterator[Step]:
-    yield from _working(choice, text)
+def _optimum(choice: Choice, sense: int) -> Iterator[Step]:
+    yield from _working(choice)
     name, goal = Applied(_F, choice.variables), "greatest" if sense > 0 else "least"
-    yield _defining(say("The aim is the {} value of this function.", goal), name, choice.sides[0])
+    if choice.sides[0].has(Sum) and choice.typed:
+        yield Step(say("The aim is the {} value of {} = {}.", goal, name, choice.typed[0][0]))
+    else:
+        yield _defining(
+            say("The aim is the {} value of this function.", goal), name, choice.sides[0]
+        )
     yield from _limits(choice)
     for case in choice.optima(sense):
         if case.result is not None:
@@ -79,7 +86,7 @@ def _evidence(optimum: Optimum, choice: Choice, goal: str) -> Iterator[Step]:
     free = list(choice.variables)
     for place, item in enumerate(optimum.evidence):
         if isinstance(item, Shortlist):
-            yield _shortlist(item)
+            yield from [_shortlist(item)] if item.rows else []
             continue
         x, name = item.variable, Applied(_F, [item.variable])
         if place > 0:
@@ -115,6 +122,10 @@ def _survey(survey: Survey, held: list[Symbol]) -> Iterator[Step]:
 def _shortlist(shortlist: Shortlist) -> Step:
     rows = [[*(p.get(x) for x in shortlist.variables), value] for p, value in shortlist.rows]
     words = "Compare the candidates"
+    if len(shortlist.variables) > 1 and not shortlist.variables[0].is_integer:
+        words = (
+            "Compare the critical points, inside the region and along its edges, and its corners"
+        )
     if len(rows) > _MOST_ROWS:
         words += f" (the last {_MOST_ROWS} of {len(rows)} are shown)"
     table = Table([*shortlist.variables, _F], rows[-_MOST_ROWS:])
@@ -125,8 +136,14 @@ def _shortlist(shortlist: Shortlist) -> Step:
 
 def _conclusion(optimum: Optimum, goal: str) -> Step:
     if optimum.reached:
-        name = Applied(_F, optimum.point.values())
-        return _defining(say("This is the {} value.", goal), name, optimum.best)
+        name = Quantity("f", Label("max" if goal == "greatest" else "min"))
+        places = [equation(x, value) for x, value in optimum.point.items()]
+        items = [*places, equation(name, optimum.best)]
+        return Step(
+            say("This point gives the {} value.", goal),
+            items,
+            {name: optimum.best, **optimum.point},
+        )
     if optimum.best.is_infinite:
         return Step(say("So the function has no bound."))
     return Step(
