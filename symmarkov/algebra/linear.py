@@ -13,8 +13,14 @@ from sympy import Expr, S
 from symmarkov.algebra.balance import balanced_distribution
 from symmarkov.algebra.field import Element, Field, Sparse, field_of, to_elements, to_expressions
 from symmarkov.algebra.graphs import components
-from symmarkov.algebra.products import transposed
-from symmarkov.algebra.scaled import Scaled, check_length, cleared, combination, expressions
+from symmarkov.algebra.scaled import (
+    Scaled,
+    check_length,
+    cleared,
+    combination,
+    expressions,
+    transposed,
+)
 from symmarkov.algebra.systems import Singular
 from symmarkov.algebra.systems.choice import solve_whole
 

@@ -1,16 +1,15 @@
 """Sums, products and powers of sparse matrices with sympy entries."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Iterable
 
 from sympy import Expr
 
 from symmarkov.algebra.field import Field, Sparse, balanced_sum, field_of, to_elements
 from symmarkov.algebra.graphs import reachable
 from symmarkov.algebra.powers import power, product
-from symmarkov.algebra.scaled import Scaled, cleared, expressions
+from symmarkov.algebra.scaled import Scaled, cleared, expressions, transposed
 
-_Value = TypeVar("_Value")
+__all__ = ["dot", "multiply", "times_power", "total", "transposed"]
 
 
 def total(values: Iterable[Expr]) -> Expr:
@@ -48,15 +47,6 @@ def times_power(left: Sparse, rows: Sparse, n: int) -> list[dict[int, Expr]]:
     field = field_of(start, matrix)
     result = power(_scaled(field, start), _scaled(field, matrix), n)
     return [{kept[j]: x for j, x in expressions(field, row).items()} for row in result]
-
-
-def transposed(rows: Sequence[Mapping[int, _Value]], width: int) -> list[dict[int, _Value]]:
-    """The columns of a matrix that has `width` of them."""
-    columns: list[dict[int, _Value]] = [{} for _ in range(width)]
-    for i, row in enumerate(rows):
-        for j, value in row.items():
-            columns[j][i] = value
-    return columns
 
 
 def _scaled(field: Field, rows: Sparse) -> list[Scaled]:

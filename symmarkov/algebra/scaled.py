@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from math import log10
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpz
 from sympy import Expr
@@ -16,6 +16,7 @@ from symmarkov.errors import LimitExceeded
 Whole = Any
 # A row or a column by index, with zeros left out.
 Line = dict[int, Whole]
+_Value = TypeVar("_Value")
 
 
 class Scaled(NamedTuple):
@@ -42,7 +43,9 @@ def cleared(field: Field, vector: Mapping[int, Element]) -> Scaled:
 def cancelled(vector: Scaled, candidate: Whole) -> Scaled:
     """Cancel as much of `candidate`, a factor of the denominator, as all numerators share."""
     for value in vector.numerators.values():
-        if (candidate := candidate.gcd(value)) == 1:
+        if value % candidate:
+            candidate = candidate.gcd(value)
+        if candidate in (1, -1):
             return vector
     numerators = {j: value / candidate for j, value in vector.numerators.items()}
     return Scaled(numerators, vector.denominator / candidate)
@@ -52,9 +55,41 @@ def combination(weights: Line, rows: Sequence[Line]) -> Line:
     """The sum of `weights[k] * rows[k]`."""
     sums: Line = {}
     for k, weight in weights.items():
-        for j, value in rows[k].items():
-            sums[j] = sums[j] + weight * value if j in sums else weight * value
+        _add_multiple(sums, weight, rows[k])
     return {j: value for j, value in sums.items() if value}
+
+
+def weighted_sum(weights: Line, vectors: Mapping[int, Scaled], one: Whole) -> Scaled:
+    """The sum of `weights[k] * vectors[k]`, over the least multiple of their denominators."""
+    scale = common_multiple([vectors[k].denominator for k in weights], one)
+    sums: Line = {}
+    for k, weight in weights.items():
+        numerators, denominator = vectors[k]
+        _add_multiple(sums, weight * (scale / denominator), numerators)
+    return Scaled({j: value for j, value in sums.items() if value}, scale)
+
+
+def _add_multiple(sums: Line, weight: Whole, row: Line) -> None:
+    for j, value in row.items():
+        sums[j] = sums[j] + weight * value if j in sums else weight * value
+
+
+def augmented(rows: Sequence[Line], columns: Sequence[Line]) -> list[Line]:
+    """The rows of (A | B) for a square A, as new dictionaries."""
+    result = [dict(row) for row in rows]
+    for j, column in enumerate(columns, start=len(rows)):
+        for i, value in column.items():
+            result[i][j] = value
+    return result
+
+
+def transposed(rows: Sequence[Mapping[int, _Value]], width: int) -> list[dict[int, _Value]]:
+    """The columns of a matrix that has `width` of them."""
+    columns: list[dict[int, _Value]] = [{} for _ in range(width)]
+    for i, row in enumerate(rows):
+        for j, value in row.items():
+            columns[j][i] = value
+    return columns
 
 
 def expressions(field: Field, vector: Scaled) -> dict[int, Expr]:

@@ -109,4 +109,7 @@ class _SymbolWriter(Writer):
 
 
 def _power(base: Expr, exponent: int) -> Expr:
-    return Pow(base, Integer(exponent), evaluate=False)
+    """Not through `Pow`, whose cache would hash and compare every term of a long base."""
+    power = Expr.__new__(Pow, base, Integer(exponent))
+    power.is_commutative = True
+    return power

@@ -2,7 +2,7 @@ import random
 from itertools import product
 
 import pytest
-from flint import fmpz
+from flint import fmpz, fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
 from sympy import Add, Matrix, Rational, S, exp, prod, sqrt, symbols
@@ -10,7 +10,12 @@ from sympy.polys.matrices import DomainMatrix
 
 from symmarkov import limits
 from symmarkov.algebra.linear import Singular, null_distribution, solve_linear, solve_vector
+from symmarkov.algebra.systems import choice
+from symmarkov.algebra.systems.choice import solve_whole
+from symmarkov.algebra.systems.frontal import solve_by_fronts
 from symmarkov.algebra.systems.lifting import solve_by_lifting
+from symmarkov.algebra.systems.marching import find_route, solve_by_marching
+from symmarkov.algebra.systems.minors import solve_by_minors
 from symmarkov.algebra.systems.ordering import minimum_degree
 from symmarkov.errors import LimitExceeded
 
@@ -69,6 +74,7 @@ SHAPES = {
     "cycle": lambda rng: [(i, (i + 1) % 120) for i in range(120)],
     "band": lambda rng: [(i, (i + d) % 120) for i in range(120) for d in (1, 3, -2)],
     "torus": lambda rng: [(i, (i + d) % 120) for i in range(120) for d in (1, -1, 11, -11)],
+    "tree": lambda rng: [p for i in range(1, 120) for p in [(i, (i - 1) // 3), ((i - 1) // 3, i)]],
     "hubs": lambda rng: [p for i in range(120) for h in (0, 1, 2) for p in [(i, h), (h, i)]],
     "random": lambda rng: [(i, j) for i in range(120) for j in [i - 1, *rng.sample(range(120), 2)]],
     "dense": lambda rng: list(product(range(120), repeat=2)),
@@ -143,12 +149,55 @@ def test_independent_machines_keep_their_product_form():
     assert null_distribution(generator(16, rates))[0] == expected
 
 
-def test_long_chains_with_short_answers_need_no_recursion_and_no_determinant():
-    size = 10_000
+def test_long_chains_with_short_answers_need_no_recursion_and_no_determinant(monkeypatch):
+    monkeypatch.setattr(choice, "_LARGE_BITS", 0)
+    monkeypatch.setattr(choice, "_MOST_BITS", 0)
+    size = 5000
     line = [{i: S.One, i + 1: S.NegativeOne} for i in range(size - 1)] + [{size - 1: S.One}]
     assert solve_vector(line, [S.One] * size) == list(range(size, 0, -1))
     ring = generator(size, {(i, (i + d) % size): 2 + d for i in range(size) for d in (1, 2)})
     assert null_distribution(ring) == [Rational(1, size)] * size
+
+
+def by_marching(rows, columns):
+    return solve_by_marching(rows, columns, find_route(rows), solve_whole)
+
+
+def by_fronts(rows, columns):
+    return solve_by_fronts(rows, columns, list(minimum_degree(rows)))
+
+
+def by_lifting(rows, columns):
+    return solve_by_lifting(rows, columns, list(minimum_degree(rows)), 20)
+
+
+def by_minors(rows, columns):
+    return solve_by_minors(rows, columns, 10**6)
+
+
+@pytest.mark.parametrize("method", [by_marching, by_fronts, by_lifting, by_minors])
+def test_each_method_agrees_with_flint_or_declines(method):
+    rng = random.Random(1)
+    solved = 0
+    for _ in range(400):
+        size, density = rng.randint(1, 9), rng.random()
+        matrix = fmpz_mat(size, size + 2)
+        for i, j in product(range(size), range(size + 2)):
+            matrix[i, j] = rng.randint(-4, 4) * (rng.random() < density or i == j)
+        rows = [{j: x for j, x in enumerate(row[:size]) if x} for row in matrix.tolist()]
+        columns = sparse(matrix.transpose())[size:]
+        left = fmpz_mat([row[:size] for row in matrix.tolist()])
+        try:
+            solutions = all(rows) and method(rows, columns)
+        except Singular:
+            assert left.det() == 0
+            continue
+        for column, (tops, bottom) in zip(columns, solutions or [], strict=False):
+            found = left * fmpz_mat([[tops.get(j, 0)] for j in range(size)])
+            assert bottom * left.det() != 0
+            assert found.entries() == [column.get(i, 0) * bottom for i in range(size)]
+        solved += bool(solutions)
+    assert solved > 200
 
 
 def test_lifting_agrees_with_sympy_or_gives_up():

@@ -1,6 +1,6 @@
 """Hand integer systems to FLINT, which solves dense ones by p-adic lifting in C."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from flint import fmpz_mat
 
@@ -8,16 +8,16 @@ from symmarkov.algebra.scaled import Line, Scaled
 from symmarkov.algebra.systems import Singular
 
 
-def solve_dense(rows: Mapping[int, Line], right: Sequence[int]) -> list[Scaled]:
-    """Solve for the unknowns named by the keys of `rows`, once for each column in `right`."""
-    a, b = dense_matrix(list(rows.values()), list(rows)), dense_matrix(list(rows.values()), right)
+def solve_dense(rows: Sequence[Line], columns: Sequence[Line]) -> list[Scaled]:
+    """The columns of X with A X = B, from the rows of A and the columns of B."""
+    indices = range(len(rows))
+    a, b = dense_matrix(rows, indices), dense_matrix(columns, indices).transpose()
     try:
         numerators, denominator = a.solve(b).numer_denom()
     except ZeroDivisionError:
         raise Singular from None
     return [
-        Scaled(dict(zip(rows, column, strict=True)), denominator)
-        for column in numerators.transpose().tolist()
+        Scaled(dict(enumerate(column)), denominator) for column in numerators.transpose().tolist()
     ]
 
 

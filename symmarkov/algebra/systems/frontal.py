@@ -10,8 +10,7 @@ from collections.abc import Sequence
 from math import prod
 from typing import NamedTuple
 
-from symmarkov.algebra.scaled import Line, Scaled, Whole, common_multiple
-from symmarkov.algebra.systems.dense import solve_dense
+from symmarkov.algebra.scaled import Line, Scaled, Whole, augmented, common_multiple
 from symmarkov.algebra.systems.ordering import Step
 
 
@@ -33,41 +32,26 @@ class _Equation(NamedTuple):
 def solve_by_fronts(
     rows: Sequence[Line], columns: Sequence[Line], steps: Sequence[Step]
 ) -> list[Scaled] | None:
-    """Eliminate by `steps`, solve what is left as a dense core, and substitute back.
-
-    Only integer systems may leave a core. Gives None if a pivot is 0.
-    """
-    # The right side rides along as further columns.
-    right = range(len(rows), len(rows) + len(columns))
-    untouched = {i: dict(row) for i, row in enumerate(rows)}
-    for j, column in zip(right, columns, strict=True):
-        for i, value in column.items():
-            untouched[i][j] = value
-
-    last = len(steps)
-    place = defaultdict(lambda: last, {step.pivot: index for index, step in enumerate(steps)})
+    """Eliminate in the order of `steps`, and substitute back. Gives None if a pivot is 0."""
+    untouched = augmented(rows, columns)
+    place = {step.pivot: index for index, step in enumerate(steps)}
     waiting: dict[int, list[_Update]] = defaultdict(list)
+    denominator = next(iter(rows[0].values())) ** 0
     triangle = []
-    for index, (k, front) in enumerate(steps):
+    for k, front in steps:
         own = {i: {k: untouched[i].pop(k)} if k in untouched[i] else {} for i in front}
-        own[k] = untouched.pop(k)
-        assembled, scale = _assembled(own, waiting.pop(index, []))
+        own[k] = untouched[k]
+        assembled, scale = _assembled(own, waiting.pop(k, []))
         row = assembled.pop(k)
         if not (pivot := row.pop(k, 0)):
             return None
         triangle.append(equation := _Equation(k, pivot, row))
-        update = {i: _eliminated(assembled[i], equation, scale) for i in front}
-        waiting[min(map(place.__getitem__, front), default=last)].append(_Update(update, pivot))
-
-    if untouched:
-        cores = solve_dense(_core(untouched, waiting[last]), right)
-    else:
-        cores = [Scaled({}, 1)] * len(right)
-    if not steps:
-        return cores
-    first, *others = (update.determinant for update in waiting[last])
-    scale = common_multiple(others, first)
-    return [_substituted(triangle, j, core, scale) for j, core in zip(right, cores, strict=True)]
+        if front:
+            update = {i: _eliminated(assembled[i], equation, scale) for i in front}
+            waiting[min(front, key=place.__getitem__)].append(_Update(update, pivot))
+        else:
+            denominator = common_multiple([pivot], denominator)
+    return [_substituted(triangle, len(rows) + c, denominator) for c in range(len(columns))]
 
 
 def _assembled(rows: dict[int, Line], updates: list[_Update]) -> _Update:
@@ -97,20 +81,9 @@ def _eliminated(row: Line, equation: _Equation, scale: Whole) -> Line:
     return {j: value / scale for j, value in result.items() if value}
 
 
-def _core(rows: dict[int, Line], updates: list[_Update]) -> dict[int, Line]:
-    """The equations that are left, each scaled only by the updates that reach it."""
-    reaching = defaultdict(list)
-    for update in updates:
-        for i, row in update.rows.items():
-            if row:
-                reaching[i].append(_Update({i: row}, update.determinant))
-    return {i: _assembled({i: row}, reaching[i]).rows[i] for i, row in rows.items()}
-
-
-def _substituted(triangle: list[_Equation], column: int, core: Scaled, scale: Whole) -> Scaled:
-    """By Cramer's rule an eliminated unknown adds only its set's determinant to the denominator."""
-    denominator = core.denominator * scale
-    known = {i: value * scale for i, value in core.numerators.items()} | {column: -denominator}
+def _substituted(triangle: list[_Equation], column: int, denominator: Whole) -> Scaled:
+    """By Cramer's rule each unknown is whole once multiplied by the determinant of its set."""
+    known = {column: -denominator}
     for unknown, pivot, row in reversed(triangle):
         if value := sum(x * known[j] for j, x in row.items() if j in known):
             known[unknown] = -value / pivot

@@ -7,7 +7,7 @@ has a mere entry as one of its factors. A minor is known by the bit mask of its 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from symmarkov.algebra.scaled import Line, Scaled, Whole
+from symmarkov.algebra.scaled import Line, Scaled, Whole, augmented
 from symmarkov.algebra.systems import Singular
 
 
@@ -18,9 +18,8 @@ def solve_by_minors(
     size = len(rows)
     solutions = []
     for column in columns:
-        augmented = [row | {size: column[i]} if i in column else row for i, row in enumerate(rows)]
         minors: dict[int, Whole] = {0: 1}
-        for row, spent in _narrow_order(augmented):
+        for row, spent in _narrow_order(augmented(rows, [column])):
             minors = _expanded(minors, row, spent)
             if len(minors) > most:
                 return None
