@@ -35,7 +35,7 @@ PRINTERS = [text_of, lambda formula: text_of(formula, Style(unicode=False)), lat
         ((1 + sqrt(5)) / 2, "(1 + √5)/2"),
         (sp.Sum(p**k / factorial(k), (k, 0, M - 1)), "Σ_{k=0}^{M−1} p^k/k!"),
         (2 * a * b * mu_1, "2a·b·μ₁"),
-        (sp.And(p < 1, HALF <= p), "1/2 ≤ p < 1"),
+        (sp.And(p < 1, p >= HALF), "1/2 ≤ p < 1"),
         (exp(-sp.Symbol("e")), "exp(−e)"),
         (
             Terms(Factors(-ONE, PI_0), Factors(1 - a, PI_0), Factors(-2 * ONE, -a)),
