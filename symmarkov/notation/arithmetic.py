@@ -92,6 +92,10 @@ def _guard_domain(head: Any, arguments: Sequence[Expr]) -> None:
     """sympy may never come back from these."""
     if head not in _WITH_LIMITS and any(part in (S.Infinity, -S.Infinity) for part in arguments):
         raise Undefined(f"{head.__name__} has no value at infinity.")
+    if head is sympy.atan2 or head in _ROUNDING:
+        constants = [part for part in arguments if part.is_number]
+        if any(part.has(Sum, Product) or not part.is_extended_real for part in constants):
+            raise LimitExceeded(f"{head.__name__} needs a number that is plainly real.")
     if head is sympy.atan2 and any(part.has(sympy.acos, sympy.asin) for part in arguments):
         raise LimitExceeded("An angle of an angle is beyond the methods here.")
 
