@@ -30,7 +30,7 @@ def command(
     standalone: bool,
     out: str | None,
 ) -> None:
-    """Answer questions on the model in FILE: a problem file, a bare matrix, or - for standard input.
+    """Answer questions on FILE: a problem file, a bare matrix, or - for standard input.
 
     With no --ask, the file's questions are answered; with none there, an overview is given.
 

@@ -48,6 +48,8 @@ class Model(Displayed):
 
     kind: ClassVar[str]
     _KEYS: ClassVar[tuple[str, ...]]
+    _continuous = False  # whether time is
+    _counts_costs = False  # and not rewards
 
     def __init__(self, **keys: Any) -> None:
         reject_unknown_keys(keys, (*self._KEYS, *_COMMON_KEYS))

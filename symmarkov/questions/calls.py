@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from inspect import Parameter, signature
-from typing import Any
+from typing import Any, cast
 
 from symmarkov.errors import InputError, quoted, suggestion
 from symmarkov.models.model import Model
@@ -29,9 +29,13 @@ class Asked:
     value: Any = None
 
 
-@cache
 def questions_of(kind: type[Model]) -> Mapping[str, Callable[..., Any]]:
     """The methods that are marked as questions, by the name that question text uses."""
+    return _marked_methods(cast(type, kind))
+
+
+@cache
+def _marked_methods(kind: type) -> Mapping[str, Callable[..., Any]]:
     marked = {
         name: None
         for ancestor in reversed(kind.__mro__)

@@ -102,7 +102,7 @@ def name_for(model: Model, call: Asked) -> Basic | None:
         return None
     if letter.endswith("(X)"):
         return Applied(Quantity(letter.removesuffix("(X)")), [Quantity("X")])
-    if call.name == "matrix" and _is_continuous(model):
+    if call.name == "matrix" and model._continuous:
         letter = "q"
     elif call.name == "evaluate" and _is_average(model):
         letter = "g"
@@ -117,14 +117,10 @@ def name_for(model: Model, call: Asked) -> Basic | None:
         name = Quantity(letter, call.whole.state)
     if call.name not in _TIMED or not call.arguments:
         return name
-    moment = model._parameters.variable(call.arguments[-1], whole=not _is_continuous(model))
-    if name == Quantity("P") and not _is_continuous(model):
+    moment = model._parameters.variable(call.arguments[-1], whole=not model._continuous)
+    if name == Quantity("P") and not model._continuous:
         return Pow(name, moment, evaluate=False)
     return Applied(name, [moment])
-
-
-def _is_continuous(model: Model) -> bool:
-    return getattr(model, "_continuous", False)
 
 
 def _is_average(model: Any) -> bool:
@@ -144,7 +140,7 @@ def _subscript(model: Model, call: Asked, text: str) -> Basic:
 
 def _title(model: Model, call: Asked) -> str:
     titles = _HEADINGS[call.name][0].split("|")
-    continuous = _is_continuous(model)
+    continuous = model._continuous
     words = [_plain(argument) for argument in call.arguments]
     first, last = (words[0], words[-1]) if words else ("", "")
     span = f"time {last}" if continuous else f"{last} step{'' if last == '1' else 's'}"
@@ -157,9 +153,9 @@ def _title(model: Model, call: Asked) -> str:
         last=last,
         when="in the limit" if forever else f"{'at' if continuous else 'after'} {span}",
         until="for ever" if forever else f"{'up to' if continuous else 'in'} {span}",
-        passage="from {} to {}".format(*words, "", ""),
+        passage="from " + " to ".join(words[:2]),
         stay="time in" if continuous else "visits to",
-        reward="cost" if getattr(model, "_counts_costs", False) else "reward",
+        reward="cost" if model._counts_costs else "reward",
         policy=f"policy {choices}" if choices else "first policy",
         optimal="Relative" if _is_average(model) else "Optimal",
     )

@@ -23,9 +23,9 @@ def _register_derivations() -> None:
         import_module(f"{steps.__name__}.{module.name}")
 
 
-def derivation(model: Model, name: str, /, *arguments: Any, **keywords: Any) -> Iterable[Step]:
+def derivation(model: Model, name: str, /, *arguments: Any, **keywords: Any) -> Iterator[Step]:
     """The steps of one question; none if it needs no working."""
-    return _steps_of(model, Asked(name, arguments, keywords))
+    return iter(_steps_of(model, Asked(name, arguments, keywords)))
 
 
 def _steps_of(model: Model, call: Asked) -> Iterable[Step]:

@@ -6,7 +6,12 @@ import pytest
 from tests.running import EXAMPLES, run
 
 WEATHER = EXAMPLES / "weather.toml"
-ODD_LABELS = 'kind = "discrete"\nstates = ["=1+1", "$5 and $6", "_x"]\nmatrix = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]\ninitial = "=1+1"\n'
+ODD_LABELS = """
+kind = "discrete"
+states = ["=1+1", "$5 and $6", "_x"]
+matrix = [[0, 1, 0], [0, 0, 1], [1, 0, 0]]
+initial = "=1+1"
+"""
 
 
 def test_many_runs_stand_beside_the_exact_law():

@@ -122,7 +122,7 @@ def test_a_symbol_is_positive_unless_it_is_given_another_range(assume, trait):
     ],
 )
 def test_conditions_that_cannot_hold_are_refused(keys):
-    with pytest.raises(InputError, match="assume: .*cannot hold"):
+    with pytest.raises(InputError, match=r"assume: .*cannot hold"):
         DiscreteChain(TWO_STATES, **keys)
 
 

@@ -24,7 +24,10 @@ def assert_near(tally, probabilities):
     assert sum(tally.counts.values()) == tally.runs
     for state, p in probabilities.items():
         error = 5 * sqrt(float(p * (1 - p)) / tally.runs)
-        assert abs(float(tally.observed.get(state, 0) - p)) <= error + (p not in (0, 1)) * 3 / tally.runs
+        assert (
+            abs(float(tally.observed.get(state, 0) - p))
+            <= error + (p not in (0, 1)) * 3 / tally.runs
+        )
 
 
 @settings(max_examples=15)

@@ -30,7 +30,6 @@ class ChainDescription(Optimisable):
         *_REWARD_KEYS,
         *_COST_KEYS,
     )
-    _continuous: bool
 
     def __init__(self, matrix: Any = None, states: Any = None, **keys: Any) -> None:
         super().__init__(matrix=matrix, states=states, **keys)

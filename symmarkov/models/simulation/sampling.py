@@ -60,7 +60,7 @@ class Sampler:
             return 1 + np.floor(waits / np.abs(np.log1p(-np.minimum(leaving, 1))))  # geometric
 
     def _tabulate(self, highest: int) -> None:
-        """Extend the tables beyond this state: to all states, or to twice as many as were needed."""
+        """Extend the tables past this state: to all states, or to twice as many as are needed."""
         known = len(self._leaving)
         if highest < known:
             return

@@ -26,8 +26,6 @@ _EXACT_STATES_TIMES_STEPS = 200_000
 
 
 class Simulating(Optimisable):
-    _continuous: bool
-
     def simulate(
         self, until: Any, runs: int = 1, seed: int | None = None, method: str | None = None
     ) -> "Path | Tally":

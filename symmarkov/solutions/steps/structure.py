@@ -66,15 +66,14 @@ def _periods(chain: Chain) -> Step:
             steps = ", ".join(map(str, _return_steps(chain, home, set(members))))
             rows.append([Label.of(chain.states[home]), f"{steps}, ...", S(period)])
     return Step(
-        say(
-            "A class's period is the greatest common divisor of the steps at which a state can return."
-        ),
+        say("The period is the greatest common divisor of the steps at which a state can return."),
         [Table(["state", "can return at steps", "period"], rows)],
     )
 
 
 def _return_steps(chain: Chain, home: int, members: set[int]) -> list[int]:
-    steps, step, here = [], 0, {home}
+    steps: list[int] = []
+    step, here = 0, {home}
     while len(steps) < 4:
         here = {j for i in here for j in chain._dynamics.rows[i] if j in members}
         step += 1
