@@ -21,6 +21,7 @@ _RADICAND_DIGITS = 1000
 _LARGEST_ARGUMENT = 10**18
 _GROWING = (sympy.exp, sympy.sinh, sympy.cosh, sympy.tanh, sympy.sin, sympy.cos, sympy.tan)
 _WITH_LIMITS = (sympy.Min, sympy.Max, sympy.Abs, sympy.exp, sympy.log, sympy.KroneckerDelta)
+_OF_UNKNOWN_SIGN = (sympy.acos, sympy.asin, sympy.RisingFactorial, sympy.FallingFactorial)
 _ROUNDING = (sympy.floor, sympy.ceiling, sympy.Mod)
 _COUNTING = (sympy.binomial, sympy.RisingFactorial, sympy.FallingFactorial)
 # The ways in which sympy says that a function has no value at its arguments.
@@ -96,8 +97,8 @@ def _guard_domain(head: Any, arguments: Sequence[Expr]) -> None:
         constants = [part for part in arguments if part.is_number]
         if any(part.has(Sum, Product) or not part.is_extended_real for part in constants):
             raise LimitExceeded(f"{head.__name__} needs a number that is plainly real.")
-    if head is sympy.atan2 and any(part.has(sympy.acos, sympy.asin) for part in arguments):
-        raise LimitExceeded("An angle of an angle is beyond the methods here.")
+    if head is sympy.atan2 and any(part.has(*_OF_UNKNOWN_SIGN) for part in arguments):
+        raise LimitExceeded("atan2 cannot tell the signs of these arguments.")
 
 
 def _guard_function(head: Any, arguments: Sequence[Expr]) -> None:
