@@ -105,13 +105,26 @@ class SumOverRoots(RootSum):
         polynomial, term, root = map(printer._print, (self.expr, self.fun.expr, self.args[2]))
         if self.free_symbols or self.fun.expr.is_rational_function(self.args[2]):
             term = f"conjugate({term})"
-        return f"RootSum({polynomial}, Lambda({root}, {term}), {root})"
+        if not self._has_fragile_radicals():
+            return f"RootSum({polynomial}, Lambda({root}, {term}), {root})"
+        # `doit` does not look inside a RootSum, so the sum is put twice into one more.
+        inner = f"RootSum({polynomial} + (_i**2 + 1), Lambda({root}, {term}), {root})"
+        return f"(RootSum(_i**2 + 1, Lambda(_i, {inner}), _i)/2)"
+
+    def _has_fragile_radicals(self) -> bool:
+        """Whether sympy's `doit` would take radicals whose decimals it then gets wrong.
+
+        Those of a quartic without a real root lie on branch cuts.
+        """
+        if self.poly.degree() != 4:
+            return False
+        return not _is_rational(self.poly) or self.poly.count_roots() == 0
 
 
 def decimal_roots(polynomial: Expr) -> list[Expr]:
     """The roots of a polynomial in `ROOT` with constant coefficients, to be shown as decimals."""
     exact = _as_poly(polynomial, ROOT)
-    if not (exact.domain.is_ZZ or exact.domain.is_QQ):
+    if not _is_rational(exact):
         return exact.nroots(n=_SHOWN_DIGITS, maxsteps=500)
     with ctx.workdps(_SHOWN_DIGITS):
         balls = [ball for ball, _ in flint_polynomial(exact).complex_roots()]
@@ -127,9 +140,13 @@ def _as_poly(polynomial: Expr, root: Symbol) -> PurePoly:
     return PurePoly(polynomial, root)
 
 
+def _is_rational(polynomial: PurePoly) -> bool:
+    return polynomial.domain.is_ZZ or polynomial.domain.is_QQ
+
+
 def _rational_sum(polynomial: PurePoly, term: Lambda) -> Expr:
     """Σ g(r) is the leading coefficient of g·f′ mod f, over that of f (Lagrange)."""
-    if not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ) or term.free_symbols:
+    if not _is_rational(polynomial) or term.free_symbols:
         raise _NotRational
     modulus = flint_polynomial(polynomial)
     remainder = _residue(term.expr, term.variables[0], modulus) * modulus.derivative() % modulus

@@ -22,6 +22,14 @@ t = Symbol("t", nonnegative=True)
 TWO_STATES = [["1 - a", "a"], ["b", "1 - b"]]
 EQUIPMENT = "0 0.8 0.2 0\n0 0.6 0.4 0\n0 0 0.5 0.5\n1 0 0 0"
 MISSION = "1 -> 2: 0.001\n1 -> 3: 0.005\n2 -> 1: 0.02\n2 -> 4: 0.008\n3 -> 1: 0.04\n3 -> 4: 0.009"
+# Its other eigenvalues are two complex pairs, whose radicals sympy evaluates wrongly.
+RUNS = [
+    ["1/4", "3/4", 0, 0, 0],
+    ["1/5", 0, "4/5", 0, 0],
+    ["1/3", 0, 0, "2/3", 0],
+    ["1/2", 0, 0, 0, "1/2"],
+    [1, 0, 0, 0, 0],
+]
 STAGES = [["1 - p", "p", 0], [0, "1 - q", "q"], [0, 0, 1]]
 
 
@@ -230,6 +238,8 @@ def test_root_sums_are_read_back_from_json(steps):
     chains = [
         DiscreteChain(transitions=MISSION, stay=True),
         DiscreteChain(weights, normalize=True),
+        DiscreteChain(RUNS),
+        DiscreteChain([["1 - p", "p", 0, 0, 0], *RUNS[1:]]),
         DiscreteChain(
             [["1 - p", "p", 0, 0], [0, "1/2", "1/2", 0], [0, 0, "1/3", "2/3"], [1, 0, 0, 0]]
         ),
