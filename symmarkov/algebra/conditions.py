@@ -62,7 +62,7 @@ def simplest(condition: Boolean, facts: Facts) -> Boolean:
         return condition
 
 
-def _joined(join: type, parts: Sequence[Boolean], facts: Facts) -> Boolean:
+def _joined(join: type[Boolean], parts: Sequence[Boolean], facts: Facts) -> Boolean:
     """Simplify each part where the other parts leave the matter open."""
     joined = join(*parts)
     if not isinstance(joined, join):

@@ -9,7 +9,7 @@ from sympy import Basic, Expr, MatrixBase, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.signs import Assumptions
-from symmarkov.errors import InputError, NoAnswer, quoted, suggestion
+from symmarkov.errors import InputError, NoAnswer, listed, quoted, suggestion
 from symmarkov.models import remarks
 from symmarkov.models.parameters import Parameters, names_in, read_values
 from symmarkov.models.values import Displayed
@@ -141,11 +141,22 @@ class Model(Displayed):
 
     def _rely_on(self, *conditions: Boolean) -> None:
         """List with the answer whatever part of the conditions is not assumed already."""
+        needed: list[Boolean] = []
         for condition in conditions:
             reduced = self._assumptions.reduce(condition)
             if reduced is S.false:
                 raise NoAnswer(f"This needs {condition}, which does not hold.")
-            remarks.require(reduced)
+            if reduced is not S.true:
+                needed.append(reduced)
+                remarks.require(reduced)
+        self._refuse_contradiction(needed)
+
+    def _refuse_contradiction(self, conditions: list[Boolean]) -> None:
+        if len(conditions) > 1 and self._assumptions.given(*conditions).contradictory():
+            raise NoAnswer(
+                f"The general answer needs {listed(conditions)}, which cannot all hold. "
+                "Check the model's entries, or give its symbols values."
+            )
 
     def _formula(self, text: object) -> Expr:
         """The value of a scalar question that is itself an argument, as in `maximize`."""

@@ -63,6 +63,7 @@ def solve(model: Model, question: str) -> Solution:
     with remarks.collecting() as said, located(f"question {quoted(question)}"):
         try:
             value, reason = answer(model, question, asked), None
+            model._refuse_contradiction(list(said.conditions))
         except NoAnswer as error:
             value, reason = None, str(error)
     return Solution(

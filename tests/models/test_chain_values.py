@@ -178,3 +178,10 @@ def test_entries_need_not_be_rational_functions():
     chain = DiscreteChain([["e^(-λ)", "rest"], ["1/sqrt(2)", "rest"]])
     share = chain.stationary()[0].subs(chain.symbols["lambda"], 1)
     assert float(share) == pytest.approx(0.5**0.5 / (0.5**0.5 + 1 - 0.36787944117))
+
+
+def test_entries_that_cannot_all_be_positive_give_no_formula():
+    chain = DiscreteChain([["1 - p", "p"], ["p - 1", "2 - p"]])
+    with pytest.raises(NoAnswer, match="cannot all hold"):
+        chain.stationary()
+    assert chain.subs(p=1).stationary() == {0: 0, 1: 1}

@@ -211,23 +211,24 @@ def _reduced(system: System) -> System | None:
 
 def _linear_pivot(system: System) -> tuple[Constraint, int] | None:
     """The constraint and variable to remove next: equations first, then what splits least."""
-    linear = [c for c in system.constraints if c.alone is not None and 1 in c.alone.degrees()]
+    linear = [(c, p) for c in system.constraints if (p := c.alone) is not None and 1 in p.degrees()]
     if not linear:
         return None
-    constraint = min(
-        linear, key=lambda c: (c.signs != ZERO, c.signs == NONZERO, len(c.variables), len(c.alone))
-    )
+
+    def rank(pair: tuple[Constraint, fmpq_mpoly]) -> tuple[bool, bool, int, int]:
+        c, p = pair
+        return c.signs != ZERO, c.signs == NONZERO, len(c.variables), len(p)
+
+    constraint, alone = min(linear, key=rank)
 
     def cost(variable: int) -> tuple[int, int, bool, int]:
-        b, a = map(system.evident_signs, coefficients_in(constraint.alone, variable))
+        b, a = map(system.evident_signs, coefficients_in(alone, variable))
         beyond = product_signs([a, system.domains[variable]])
         cases = len(a) * len(b) * len(system.domains[variable])
         degree = max(polynomial.degrees()[variable] for polynomial in system.polynomials)
         return cases, degree, not beyond <= constraint.signs, variable
 
-    return constraint, min(
-        (i for i, d in enumerate(constraint.alone.degrees()) if d == 1), key=cost
-    )
+    return constraint, min((i for i, d in enumerate(alone.degrees()) if d == 1), key=cost)
 
 
 def _scale_variable(system: System) -> int | None:

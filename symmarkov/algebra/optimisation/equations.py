@@ -109,4 +109,8 @@ def _in_order(values: list[Expr], known: Assumptions) -> tuple[Expr, ...]:
     for value in values:
         if not any(known.sign(value - other) == 0 for other in distinct):
             distinct.append(value)
-    return tuple(sorted(distinct, key=cmp_to_key(lambda a, b: known.sign(a - b) or 0)))
+
+    def order(a: Expr, b: Expr) -> int:
+        return known.sign(a - b) or 0
+
+    return tuple(sorted(distinct, key=cmp_to_key(order)))

@@ -150,7 +150,7 @@ class _Plane:
             first = written_root(root)
             if own.given(relation(x, ZERO, first)).contradictory():
                 continue
-            coefficients = _gcd_at(*(self._in_y(p) for p in (a, b)), root.polynomial)
+            coefficients = _gcd_at(self._in_y(a), self._in_y(b), root.polynomial)
             in_y = sp.Add(*(_value(c, first) * y**k for k, c in enumerate(coefficients)))
             yield from ({x: first, y: second} for second in real_roots(in_y, y))
 

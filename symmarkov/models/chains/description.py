@@ -175,8 +175,10 @@ class ChainDescription(Optimisable):
     def _rely_on_moves(self) -> None:
         """The answer needs the classes as they are: no move between two states may vanish."""
         moves, stays = self._formula_entries
-        self._rely_on(*(Gt(entry, 0, evaluate=False) for entry in moves))
-        self._rely_on(*(Ge(entry, 0, evaluate=False) for entry in stays))
+        self._rely_on(
+            *(Gt(entry, 0, evaluate=False) for entry in moves),
+            *(Ge(entry, 0, evaluate=False) for entry in stays),
+        )
 
     @remembered
     def _rely_on_periods(self) -> None:

@@ -70,7 +70,8 @@ class Sampler:
                 "The process may explode: simulate a shorter time."
             )
         as_float = cache(float)
-        leaving, bounds, targets = [], [], []
+        leaving, bounds = [], []
+        targets: list[int] = []
         for i in range(known, self._course.size or min(2 * highest + 16, limits.SIMULATED_STATES)):
             weights = {j: as_float(weight) for j, weight in sorted(self._course.moves(i).items())}
             leaving.append(sum(weights.values()))
