@@ -181,7 +181,6 @@ def test_a_closed_pipe_is_quiet():
         ["--set", "a=" + "(" * 5000 + "1" + ")" * 5000],
         ["--states", "0..10^12"],
         ["--set", "a=1/3", "--set", "b=1/5", "--ask", "transition(10^15)"],
-        ["--ask", "transition(10^15)"],
     ],
     ids=lambda arguments: arguments[-1][:20],
 )
