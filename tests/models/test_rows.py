@@ -170,6 +170,12 @@ def test_a_state_that_is_never_entered_needs_no_column():
     assert "no column for start" in chain.notes[0]
 
 
+def test_no_row_is_taken_for_a_title_or_a_footnote():
+    assert "Start" in DiscreteChain(",A,B,C\nA,,1,\nB,,,1\nC,1,,\n\nStart,1,,").states
+    moves = "from,to,rate\nnew,old,wear\nold,down,repair\ndown,new,1\nrepair,new,1"
+    assert ContinuousChain(moves).states == ("new", "old", "down", "repair")
+
+
 def test_states_that_are_made_absorbing_need_no_valid_row():
     chain = DiscreteChain("0 0\n.2 .7", states=["on", "off line"], absorbing=["on", "off line"])
     assert (chain.matrix, chain.notes) == (eye(2), ())

@@ -1,7 +1,7 @@
 """From the keys of a chain or of an action to its states and its rows."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from sympy import Expr, S
@@ -59,12 +59,8 @@ def read_moves(keys: Mapping[str, Any], parameters: Parameters, *, continuous: b
             found = sums.completed(moving)
     rows = [found.get(i) or ({} if continuous else {i: S.One}) for i in range(len(states))]
     still = [label for i, label in enumerate(states) if i not in entries.cells and i not in stopped]
-    notes = [
-        *table.notes,
-        *_corner_note(table, keys),
-        *_unentered_note(_oriented(table, keys), states),
-    ]
-    return Moves(states, rows, [*notes, *_absorbing_note(still, key), *sums.notes()])
+    notes = [*_layout_notes(table, keys, states), *_absorbing_note(still, key), *sums.notes()]
+    return Moves(states, rows, notes)
 
 
 def read_action(
@@ -229,21 +225,19 @@ def _absorbing_note(labels: list[Hashable], key: str) -> list[str]:
     ]
 
 
-def _corner_note(table: Table, keys: Mapping[str, Any]) -> list[str]:
-    if not re.match(r"(?i)to\W+from", table.corner) or keys.get("columns") is not None:
-        return []
-    return [
-        f'The rows were read as "from", though the corner says {quoted(table.corner)}. '
-        "If the columns are, use columns = true (--columns)."
-    ]
-
-
-def _unentered_note(table: Table, states: States) -> list[str]:
-    if table.by_move or table.column_labels is None or table.width == len(states):
-        return []
-    entered = {states.find(label) for label in table.column_labels}
-    names = listed(label_text(label) for i, label in enumerate(states) if i not in entered)
-    return [f"There is no column for {names}, so no move leads there."]
+def _layout_notes(table: Table, keys: Mapping[str, Any], states: States) -> Iterator[str]:
+    yield from table.notes
+    if re.match(r"(?i)to\W+from", table.corner) and keys.get("columns") is None:
+        yield (
+            f'The rows were read as "from", though the corner says {quoted(table.corner)}. '
+            "If the columns are, use columns = true (--columns)."
+        )
+    targets = table.row_labels if _is_turned(table, keys) else table.column_labels
+    if not table.by_move and targets is not None and len(targets) < len(states):
+        entered = {*map(states.find, targets)}
+        names = listed(label_text(label) for i, label in enumerate(states) if i not in entered)
+        line = "row" if _is_turned(table, keys) else "column"
+        yield f"There is no {line} for {names}, so no move leads there."
 
 
 def _exit_rates(

@@ -43,9 +43,14 @@ def _from_corner(grid: Grid) -> Grid:
                 return [
                     Line(line.number, line.cells[c:]) for line in grid[k:] if any(line.cells[c:])
                 ]
-        if sum(map(is_number, header.cells)) > 1:
+        if _is_row(header, grid[-1]):
             break
     return grid
+
+
+def _is_row(line: Line, last: Line) -> bool:
+    """Whether a line could hold entries, so that no header is to be looked for below it."""
+    return sum(map(is_number, line.cells)) > 1 or len(_filled(line)) == len(last.cells) > 2
 
 
 def _cell(line: Line, j: int) -> str:
@@ -63,22 +68,24 @@ def _without_captions(grid: Grid) -> Grid:
         return grid
     header, body = grid[start], grid[start + 1 :]
     labels = {loose(cell) for cell in header.cells if cell and not is_number(cell)}
-    if labels and body and loose(body[0].cells[0]) in labels:
-        # Under labelled rows, a cell that is alone on its line is a label or else a remark.
-        while len(filled := _filled(body[-1])) == 1 and loose(filled[0]) not in labels:
-            if filled[0] != body[-1].cells[0]:
-                break
-            body.pop()
+    has_side = bool(body) and loose(body[0].cells[0]) in labels
+    # Under labelled rows, a first cell that is alone on its line is a label or else a remark.
+    while has_side and _is_lone(body[-1]) and loose(body[-1].cells[0]) not in labels:
+        body.pop()
     while body and _is_footnote(body[-1], (body[-2:-1] or [header])[0], labels):
         body.pop()
     # pandas gives the name of the index a line of its own, under the header.
-    if len(body) > 1 and _filled(body[0]) == body[0].cells[:1] and is_wordy(body[0].cells[0]):
+    if len(body) > 1 and _is_lone(body[0]) and is_wordy(body[0].cells[0]):
         body = body if loose(body[0].cells[0]) in labels else body[1:]
     return [header, *body]
 
 
 def _filled(line: Line) -> list[str]:
     return [cell for cell in line.cells if cell]
+
+
+def _is_lone(line: Line) -> bool:
+    return _filled(line) == line.cells[:1]
 
 
 def _is_title(line: Line) -> bool:
@@ -95,6 +102,8 @@ def _is_footnote(line: Line, above: Line, labels: set[str]) -> bool:
     if loose(filled[0]) in labels:  # the row of an absorbing state may hold only its label
         return False
     is_apart = bool(labels) and line.number > above.number + 1 and len(filled) < len(labels)
+    if len(line.cells) == len(above.cells) and any(map(is_number, filled)):
+        return False
     is_remark = len(filled) == 1 or (len(line.cells) != len(above.cells) and ":" in filled[0])
     if not is_number(filled[0]) and (is_remark or is_apart):
         return is_caption(" ".join(filled)) or (bool(labels) and "=" in filled[0])
@@ -104,9 +113,8 @@ def _is_footnote(line: Line, above: Line, labels: set[str]) -> bool:
 def _without_empty_columns(grid: Grid) -> Grid:
     """Drop those on either side, and those between labelled ones; none from a plain square."""
     header = grid[0].cells
-    if all(
-        len(row.cells) == len(header) + 1 and row.cells[0] in header for row in grid[1:]
-    ) and all(header):
+    is_short = all(len(cells) == len(header) + 1 and cells[0] in header for _, cells in grid[1:])
+    if is_short and all(header):
         return grid  # the header lacks its corner
     has_words = any(map(is_wordy, header))
     if not has_words and all(len(line.cells) == len(grid) for line in grid):

@@ -23,6 +23,18 @@ _VALUE = re.compile(
 )
 
 
+def as_label(value: Any) -> Hashable:
+    """A state from a list of moves or of observations, where TOML has a list for a tuple."""
+    if isinstance(value, list | tuple) and not hasattr(value, "_fields"):
+        return tuple(map(as_label, value))
+    if not isinstance(value, Hashable) or value is None or value != value:
+        raise InputError(
+            f"{quoted(value)} is not a state. Use a word or a number; "
+            "where observations are missing, give a list of runs."
+        )
+    return value
+
+
 def table_of_moves(moves: Iterable[tuple[Hashable, Hashable, Any]]) -> Table:
     """A square table whose labels are in order of first mention."""
     places: dict[Hashable, int] = {}

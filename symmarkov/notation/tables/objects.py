@@ -8,7 +8,13 @@ from symmarkov.errors import InputError, quoted
 from symmarkov.notation.labels import check_state_count
 from symmarkov.notation.tables.cells import is_blank, is_wordy, unquoted
 from symmarkov.notation.tables.entries import missing_note
-from symmarkov.notation.tables.moves import ARROW, are_triples, edge_columns, table_of_moves
+from symmarkov.notation.tables.moves import (
+    ARROW,
+    are_triples,
+    as_label,
+    edge_columns,
+    table_of_moves,
+)
 from symmarkov.notation.tables.spelling import are_alike
 from symmarkov.notation.tables.table import Hints, Table
 from symmarkov.notation.tables.totals import without_totals
@@ -89,7 +95,7 @@ def _read_rows(rows: list[Any], hints: Hints) -> Table:
                 "Give every row the same number of entries, with 0 where there is no move."
             )
     if hints.by_move and len(cells[0]) == 3 and are_triples([[*map(str, row)] for row in cells]):
-        return table_of_moves((_label(row[0]), _label(row[1]), row[2]) for row in cells)
+        return table_of_moves((as_label(row[0]), as_label(row[1]), row[2]) for row in cells)
     if _has_labels(cells):
         table = _read_rows([row[1:] for row in cells[1:]], Hints())
         return replace(table, row_labels=[row[0] for row in cells[1:]], column_labels=cells[0][1:])
@@ -109,14 +115,6 @@ def _is_empty(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and is_blank(cell.strip()))
 
 
-def _label(value: Any) -> Hashable:
-    if isinstance(value, list):
-        return tuple(map(_label, value))
-    if not isinstance(value, Hashable):
-        raise InputError(f"{quoted(value)} cannot name a state. Use a word or a number.")
-    return value
-
-
 def _read_records(records: list[Mapping[Any, Any]]) -> Table:
     """`[{"from": ..., "to": ..., "rate": ...}, ...]`"""
     names = list(records[0])
@@ -124,7 +122,7 @@ def _read_records(records: list[Mapping[Any, Any]]) -> Table:
     if columns is None or any(names[j] not in record for record in records for j in columns):
         raise InputError("each move in a list of tables needs the keys from, to and value.")
     source, target, value = (names[j] for j in columns)
-    return table_of_moves((_label(r[source]), _label(r[target]), r[value]) for r in records)
+    return table_of_moves((as_label(r[source]), as_label(r[target]), r[value]) for r in records)
 
 
 def _read_array(array: Any, hints: Hints) -> Table:

@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from symmarkov.errors import InputError, quoted
-from symmarkov.notation.labels import label_text, read_labels
+from symmarkov.notation.labels import label_text
 from symmarkov.notation.tables.cells import unquoted
-from symmarkov.notation.tables.moves import ARROW, table_of_moves
+from symmarkov.notation.tables.moves import ARROW, as_label, table_of_moves
 from symmarkov.notation.tables.scanning import masked, split
 from symmarkov.notation.tables.table import Table
 from symmarkov.notation.tables.text import plain
@@ -24,29 +24,20 @@ def count_moves(sequence: Any, labels: Collection[str] = ()) -> Table:
     first: dict[str, Hashable] = {}
     counts: Counter[tuple[Hashable, Hashable]] = Counter()
     for run in _runs(sequence, labels):
-        counts.update(pairwise(_known_as(label, first) for label in run))
+        states = map(as_label, run)  # 1 and "1" are one state, in its first spelling
+        counts.update(pairwise(first.setdefault(label_text(state), state) for state in states))
     if not counts:
         raise InputError('there is no move to count. List the states in order: ["A", "B", "A"].')
     return table_of_moves((source, target, count) for (source, target), count in counts.items())
 
 
-def _known_as(label: Any, first: dict[str, Hashable]) -> Hashable:
-    if not isinstance(label, Hashable) or label is None or label != label:
-        raise InputError(
-            f"{quoted(label)} is not a state. Where observations are missing, give a list of runs."
-        )
-    return first.setdefault(label_text(label), label)
-
-
-def _runs(sequence: Any, labels: Collection[str]) -> list[list[Hashable]]:
+def _runs(sequence: Any, labels: Collection[str]) -> list[list[Any]]:
     if isinstance(sequence, str):
         return [_states_in(plain(sequence).strip(), labels)]
     if isinstance(sequence, Mapping | set) or not isinstance(sequence, Iterable):
         raise InputError(f'{quoted(sequence)} is not a list of states in order, like ["A", "B"].')
     items = sequence.tolist() if hasattr(sequence, "tolist") else list(sequence)
-    if all(isinstance(item, list) for item in items):
-        return [read_labels(run) for run in items]
-    return [read_labels(items)]
+    return items if all(isinstance(item, list) for item in items) else [items]
 
 
 def _states_in(text: str, labels: Collection[str]) -> list[Hashable]:
