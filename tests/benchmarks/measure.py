@@ -58,7 +58,11 @@ def _measure(sender, function, arguments, timeout):
 
 
 def seconds(value):
-    return f"{value:.3f}" if value < 1 else f"{value:.2f}" if value < 10 else f"{value:.1f}"
+    return f"{value:.3g}" if value >= 0.1 else f"{value:.2g}"
+
+
+def ratio(value):
+    return f"{value:,.0f}×" if value >= 10 else f"{value:.2g}×"
 
 
 def print_row(*cells):

@@ -1,7 +1,9 @@
 """Time whole commands against the import of sympy: `python -m tests.benchmarks.startup`."""
 
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -19,9 +21,12 @@ COMMANDS = [
 ]
 
 
-def wall_time(arguments):
+def wall_time(arguments, bytecode_folder):
+    """Python keeps its bytecode, as it does for an installed package."""
+    settings = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode_folder}
     start = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], cwd=ROOT, check=True, capture_output=True)
+    command = [sys.executable, *arguments]
+    subprocess.run(command, cwd=ROOT, env=settings, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
@@ -29,7 +34,8 @@ def main():
     calls = {BASELINE: ["-c", "import sympy"]}
     calls |= {f"symmarkov {line}": ["-m", "symmarkov", *line.split()] for line in COMMANDS}
     # Taking turns spreads any other load on the machine evenly, and the best run has met least.
-    rounds = [{name: wall_time(call) for name, call in calls.items()} for _ in range(ROUNDS)]
+    with tempfile.TemporaryDirectory() as folder:
+        rounds = [{name: wall_time(c, folder) for name, c in calls.items()} for _ in range(ROUNDS)]
     best = {name: min(times[name] for times in rounds) for name in calls}
     print_heading("command", "seconds", "times the import of sympy")
     for name, value in best.items():

@@ -8,7 +8,14 @@ import sys
 
 from sympy import QQ, Symbol, sympify
 
-from tests.benchmarks.measure import in_fresh_process, print_heading, print_row, seconds, timed
+from tests.benchmarks.measure import (
+    in_fresh_process,
+    print_heading,
+    print_row,
+    ratio,
+    seconds,
+    timed,
+)
 from tests.benchmarks.storm_peer import SOLVERS, run_storm
 from tests.benchmarks.workloads import WORKLOADS, answer, load_solvers
 
@@ -53,7 +60,9 @@ def main():
         ours, time = in_fresh_process(run_ours, name).value
         storm, solver = fastest_storm(WORKLOADS[name]())
         if storm is None:
-            print_row(name, seconds(time), f"over {TIMEOUT}", "", f"over {TIMEOUT / time:.0f}×", 0)
+            print_row(
+                name, seconds(time), f"over {TIMEOUT}", "", f"over {ratio(TIMEOUT / time)}", 0
+            )
             continue
         assert agree(ours, storm.answer), f"the answers to {name} differ"
         print_row(
@@ -61,7 +70,7 @@ def main():
             seconds(time),
             f"{seconds(storm.build)} + {seconds(storm.solve)}",
             solver,
-            f"{(storm.build + storm.solve) / time:.1f}×",
+            ratio((storm.build + storm.solve) / time),
             f"{len(storm.answer)} of {len(ours)}",
         )
 

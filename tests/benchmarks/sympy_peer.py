@@ -8,7 +8,14 @@ from functools import partial
 from sympy import Matrix, Range, Rational, Symbol, eye, ones, stats, sympify
 
 from tests.benchmarks import workloads
-from tests.benchmarks.measure import in_fresh_process, print_heading, print_row, seconds, timed
+from tests.benchmarks.measure import (
+    in_fresh_process,
+    print_heading,
+    print_row,
+    ratio,
+    seconds,
+    timed,
+)
 from tests.benchmarks.workloads import Workload, dense, generic, grid, ladder, tandem
 
 TIMEOUT = 10
@@ -48,9 +55,12 @@ def run_sympy(task):
     make, power = TASKS[task]
     workload = make()
     matrix = _matrix(workload)
-    if power is None:
-        return _at_a_point(*timed(_by_sympy_stats, workload, matrix))
-    return _at_a_point(*timed(pow, matrix, power))
+    call = (_by_sympy_stats, workload, matrix) if power is None else (pow, matrix, power)
+    try:
+        values, time = timed(*call)
+    except OverflowError as error:
+        return error
+    return _at_a_point(values, time)
 
 
 def _matrix(workload):
@@ -87,12 +97,15 @@ def main():
     print_heading("task", "symmarkov", "sympy", "ratio")
     for task in TASKS:
         ours, time = in_fresh_process(run_ours, task).value
-        if measured := in_fresh_process(run_sympy, task, timeout=TIMEOUT):
+        measured = in_fresh_process(run_sympy, task, timeout=TIMEOUT)
+        if measured is None:
+            print_row(task, seconds(time), f"over {TIMEOUT}", f"over {ratio(TIMEOUT / time)}")
+        elif isinstance(measured.value, OverflowError):
+            print_row(task, seconds(time), "raises `OverflowError`", "")
+        else:
             theirs, their_time = measured.value
             assert _are_equal(ours, theirs), f"the answers to {task} differ"
-            print_row(task, seconds(time), seconds(their_time), f"{their_time / time:.1f}×")
-        else:
-            print_row(task, seconds(time), f"over {TIMEOUT}", f"over {TIMEOUT / time:.0f}×")
+            print_row(task, seconds(time), seconds(their_time), ratio(their_time / time))
 
 
 if __name__ == "__main__":

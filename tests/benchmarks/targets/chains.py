@@ -19,7 +19,7 @@ def gamblers_ruin():
 
 def late_distribution():
     late = DiscreteChain.from_transitions(dense(100).edges, initial=0).distribution(1000)
-    assert abs(sum(value.p / value.q for value in late.matrix) - 1) < 1e-9
+    assert abs(sum(value.p / value.q for value in late.values()) - 1) < 1e-9
 
 
 TARGETS = [
