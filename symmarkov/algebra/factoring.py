@@ -1,6 +1,8 @@
 """Factor integer polynomials: in full, or only as far as is cheap and makes them shorter."""
 
+from itertools import pairwise
 from math import lcm, prod
+from operator import sub
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly
 
@@ -58,7 +60,7 @@ def _factored(polynomial: fmpz_mpoly, method: str) -> tuple[fmpz, Factors]:
 def _cheap_factors(polynomial: fmpz_mpoly) -> Factors:
     """All factors of a short polynomial. Of a long one, those that gcds can tell apart."""
     degree = polynomial.total_degree()
-    if degree == 1:
+    if degree == 1 or _is_geometric(polynomial):
         return [(polynomial, 1)]
     if max(len(polynomial), degree) * degree <= _FACTORED_SIZE:
         return irreducible_factors(polynomial)[1]
@@ -70,6 +72,15 @@ def _cheap_factors(polynomial: fmpz_mpoly) -> Factors:
     if pieces == [(polynomial, 1)]:
         return pieces
     return [(factor, k * power) for piece, power in pieces for factor, k in _cheap_factors(piece)]
+
+
+def _is_geometric(polynomial: fmpz_mpoly) -> bool:
+    """Whether this is a sum like 1 + p + p² + p³, which a reader knows and its factors hide."""
+    if len(polynomial) < 4 or any(c != 1 for c in polynomial.coeffs()):
+        return False
+    ratios = (tuple(map(sub, *pair)) for pair in pairwise(polynomial.monoms()))
+    first = next(ratios)
+    return all(ratio == first for ratio in ratios)
 
 
 def _length(factors: Factors) -> int:

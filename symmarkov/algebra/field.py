@@ -1,8 +1,8 @@
 """Fast exact arithmetic on sympy values: convert once, compute in FLINT, convert back once."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
-from math import prod
+from functools import cached_property, reduce
+from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
@@ -68,11 +68,10 @@ class Field:
         if not isinstance(element, RationalFunction):
             return rational(element.numerator, element.denominator)
         element = self.rationalised(element)
-        if element.denominator.is_constant() and all(map(self._is_square_root, self._powers)):
-            return self.forms.writer.polynomial(element.numerator) / int(
-                element.denominator.coefficient(0)
-            )
-        return self.forms.quotient(element.numerator, element.denominator, sign_of)
+        top, bottom = element.numerator, element.denominator
+        if bottom.is_constant() and all(power.is_plain_root for power in self._powers):
+            return self.forms.writer.polynomial(top) / int(bottom.coefficient(0))
+        return self.forms.quotient(top, bottom, sign_of)
 
     @cached_property
     def forms(self) -> Forms:
@@ -89,23 +88,15 @@ class Field:
         top = reduced(element.numerator, self.relations)
         bottom = reduced(element.denominator, self.relations)
         for index, power in enumerate(self._powers):
-            if (
-                self._is_square_root(power)
-                and (part := self._numeric_part(bottom)).degrees()[index]
-            ):
+            if power.is_plain_root and (part := self._numeric_part(bottom)).degrees()[index]:
                 conjugate = part - 2 * self.context.gen(index) * part.derivative(index)
-                if (product := reduced(bottom * conjugate, self.relations)).is_zero():
-                    continue
-                top, bottom = reduced(top * conjugate, self.relations), product
+                if product := reduced(bottom * conjugate, self.relations):
+                    top, bottom = reduced(top * conjugate, self.relations), product
         return self.quotient(top, bottom)
-
-    @staticmethod
-    def _is_square_root(power: Power) -> bool:
-        return power.is_surd and power.base.is_Integer and power.multiple.q == 2
 
     def _numeric_part(self, polynomial: fmpz_mpoly) -> fmpz_mpoly:
         """The greatest factor that holds nothing but square roots of integers."""
-        roots = [self._is_square_root(power) for power in self._powers]
+        roots = [power.is_plain_root for power in self._powers]
         coefficients: dict[tuple[int, ...], dict[tuple[int, ...], int]] = {}
         for exponents, coefficient in polynomial.terms():
             inner = tuple(e if root else 0 for e, root in zip(exponents, roots, strict=True))
@@ -126,10 +117,8 @@ class Field:
         if expression.is_Add:
             return balanced_sum([self.element(term) for term in expression.args])
         if expression.is_Mul:
-            return prod(
-                map(self.element, expression.args[1:]), start=self.element(expression.args[0])
-            )
-        return prod(map(self._power, powers(expression)), start=self.one)
+            return reduce(mul, map(self.element, expression.args))
+        return reduce(mul, map(self._power, powers(expression)))
 
     def _power(self, power: Power) -> Element:
         if power.is_arithmetic:

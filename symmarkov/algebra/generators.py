@@ -11,7 +11,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from flint import fmpz
-from sympy import Add, Expr, Pow, Rational, S, default_sort_key, expand_mul
+from sympy import Add, Expr, Integer, Pow, Rational, S, default_sort_key, expand_mul
 
 # exp(x/997) and exp(x) are better off as two generators than as a polynomial of degree 997.
 _HIGHEST_SHARED_POWER = 200
@@ -38,6 +38,11 @@ class Power(NamedTuple):
         """Whether this is a root, some power of which is arithmetic."""
         return self.term is S.One and not self.multiple.is_Integer and is_compound(self.base)
 
+    @property
+    def is_plain_root(self) -> bool:
+        """Whether this is the square root of an integer, to some odd power."""
+        return self.is_surd and self.base.is_Integer and self.multiple.q == 2
+
 
 def is_compound(expression: Expr) -> bool:
     """Whether `expression` is a sum, a product or a rational number."""
@@ -49,12 +54,13 @@ def powers(expression: Expr) -> Iterator[Power]:
     base, exponent = expression.as_base_exp()
     if exponent is S.One or base is S.Zero or (base.is_Pow and not exponent.is_Integer):
         yield Power(expression, S.One, S.One)
-    elif base.is_Integer and base > 1 and exponent.is_Rational:
-        for prime, count in fmpz(base.p).factor_smooth(16):
-            yield Power(Rational(int(prime)), S.One, exponent * int(count))
-    else:
-        for part in Add.make_args(exponent if exponent.is_Atom else expand_mul(exponent)):
-            multiple, term = part.as_coeff_Mul(rational=True)
+        return
+    for part in Add.make_args(exponent if exponent.is_Atom else expand_mul(exponent)):
+        multiple, term = part.as_coeff_Mul(rational=True)
+        if part.is_Rational and base.is_Integer and base > 1:
+            for prime, count in fmpz(base.p).factor_smooth(16):
+                yield Power(Integer(int(prime)), term, multiple * int(count))
+        else:
             yield Power(base, term, multiple)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import log2
+from typing import NamedTuple
 
 from flint import fmpz
 
@@ -10,9 +11,25 @@ from symmarkov.algebra.rational_functions import MOST_TERMS
 from symmarkov.algebra.scaled import Scaled, check_length
 from symmarkov.errors import LimitExceeded
 
-# Shorter numbers and lower degrees say too little about how they will go on.
+# Earlier powers, shorter numbers and lower degrees say too little about how they will go on.
+TELLING_EXPONENT = 16
 _TELLING_BITS = 4000
 _TELLING_DEGREE = 16
+
+
+class _Length(NamedTuple):
+    bits: int
+    degree: int
+    terms: int
+
+
+def _length(rows: Sequence[Scaled]) -> _Length:
+    """The longest coefficient, the highest degree, and the number of terms in all."""
+    values = [x for row in rows for x in (*row.numerators.values(), row.denominator)]
+    if isinstance(values[0], fmpz):
+        return _Length(max(x.bit_length() for x in values), 0, len(values))
+    bits = max(c.bit_length() for x in values for c in x.coeffs())
+    return _Length(bits, max(int(x.total_degree()) for x in values), sum(map(len, values)))
 
 
 class Growth:
@@ -26,27 +43,20 @@ class Growth:
         self._goal = goal
         self._copies = copies
         self._telling_bits = 0 if is_certain else _TELLING_BITS
-        self._last: tuple[int, int, int] | None = None
+        self._last: _Length | None = None
 
     def check(self, exponent: int, rows: Sequence[Scaled]) -> None:
         """Raise `LimitExceeded` if the goal, at the pace so far, is too long."""
-        values = [x for row in rows for x in (*row.numerators.values(), row.denominator)]
-        if isinstance(values[0], fmpz):
-            bits, degree, terms = max(x.bit_length() for x in values), 0, len(values)
-        else:
-            bits = max(c.bit_length() for x in values for c in x.coeffs())
-            degree = max(int(x.total_degree()) for x in values)
-            terms = sum(map(len, values))
-        last, self._last = self._last, (bits, degree, terms)
-        if last is None or exponent < 16:
+        last, self._last = self._last, _length(rows)
+        bits, degree, terms = self._last
+        if last is None or exponent < TELLING_EXPONENT:
             return
-        if bits > max(self._telling_bits, 1.5 * last[0]):
+        if bits > max(self._telling_bits, 1.5 * last.bits):
             check_length(bits * terms * self._copies * self._goal // exponent)
-        if degree > max(_TELLING_DEGREE, 1.5 * last[1]):
+        if degree > max(_TELLING_DEGREE, 1.5 * last.degree):
             doublings = log2(self._goal) - log2(exponent)
-            if degree * self._goal // exponent > limits.DEGREE or log2(terms) + doublings * log2(
-                terms / last[2]
-            ) > log2(MOST_TERMS):
+            log_terms = log2(terms) + doublings * log2(terms / last.terms)
+            if degree * self._goal // exponent > limits.DEGREE or log_terms > log2(MOST_TERMS):
                 raise LimitExceeded(
                     "With symbols, the polynomials of so high a power are too long to write out. "
                     "Give the symbols values, or ask for the formula in a symbolic number of steps."

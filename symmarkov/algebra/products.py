@@ -29,7 +29,8 @@ def dot(left: Iterable[Expr], right: Iterable[Expr]) -> Expr:
 def multiply(a: Sparse, b: Sparse) -> list[dict[int, Expr]]:
     """The matrix product."""
     field = field_of(a, b)
-    return [expressions(field, row) for row in product(_scaled(field, a), _scaled(field, b))]
+    rows = product(field, _scaled(field, a), _scaled(field, b))
+    return [expressions(field, row) for row in rows]
 
 
 def times_power(left: Sparse, rows: Sparse, n: int) -> list[dict[int, Expr]]:
@@ -45,9 +46,12 @@ def times_power(left: Sparse, rows: Sparse, n: int) -> list[dict[int, Expr]]:
     start = [{place[j]: x for j, x in row.items()} for row in left]
     matrix = [{place[j]: x for j, x in rows[i].items()} for i in kept]
     field = field_of(start, matrix)
-    result = power(_scaled(field, start), _scaled(field, matrix), n)
+    result = power(field, _scaled(field, start), _scaled(field, matrix), n)
     return [{kept[j]: x for j, x in expressions(field, row).items()} for row in result]
 
 
 def _scaled(field: Field, rows: Sparse) -> list[Scaled]:
-    return [cleared(field, row) for row in to_elements(field, rows)]
+    elements = to_elements(field, rows)
+    if field.relations:
+        elements = [{j: field.rationalised(x) for j, x in row.items()} for row in elements]
+    return [cleared(field, row) for row in elements]

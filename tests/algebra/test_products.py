@@ -74,6 +74,7 @@ def test_powers_with_a_symbol(n):
 def test_powers_with_a_surd():
     rows = [{0: sqrt(2) / 2, 1: 1 - sqrt(2) / 2}, {1: S.One}]
     assert times_power(identity(1), rows, 7) == [{0: sqrt(2) / 16, 1: 1 - sqrt(2) / 16}]
+    assert times_power(identity(1), rows, 30_000)[0][0] == HALF**15_000
 
 
 @pytest.mark.parametrize("size", [7, 500])
