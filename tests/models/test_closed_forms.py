@@ -13,6 +13,7 @@ from sympy import Matrix, Rational, RootSum, S, Symbol, cos, exp, pi, sqrt
 
 from symmarkov import ContinuousChain, DiscreteChain, InputError, LimitExceeded, solve
 from symmarkov.algebra.equality import is_zero
+from symmarkov.models.chains import evolution
 from symmarkov.rendering import Style, section
 from tests import strategies
 
@@ -298,3 +299,19 @@ def test_too_large_a_closed_form_is_refused_but_a_near_entry_is_not():
     assert line.transition(t)[0, 2] == t**2 * exp(-t) / 2
     with pytest.raises(LimitExceeded, match="states"):
         solve(line, "transition(t)[0, 1000]")
+
+
+def test_picking_entries_in_turn_shares_the_work(monkeypatch):
+    calls, multiply = [], evolution.times_power
+    monkeypatch.setattr(evolution, "times_power", lambda *a: calls.append(a) or multiply(*a))
+    power = DiscreteChain(cycle(8)).transition(11)
+    assert [power[0, j] for j in range(8)] == [0, 0, 0, 1, 0, 0, 0, 0]
+    assert len(calls) == 2
+
+
+def test_factors_with_very_large_coefficients():
+    slow, fast = Rational(1, 10**25 + 7), Rational(3, 10**22 + 9)
+    chain = ContinuousChain.from_transitions(
+        {(0, 1): slow, (1, 0): "a", (1, 2): fast, (2, 1): fast}
+    )
+    assert abs(by_name(chain.transition(t)[0, 0], {"a": 1, "t": 0}).evalf(50) - 1) < 1e-30

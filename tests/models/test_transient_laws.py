@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from scipy.linalg import expm
+from scipy.stats import poisson
 from sympy import N, Rational, binomial, exp, factorial, false
 
 from symmarkov import BirthDeath, InputError, LimitExceeded, Queue, solve
@@ -206,3 +207,15 @@ def test_first_passages_on_an_endless_line():
     assert number(process("linear"), "first_passage(2, 0, t)") == pytest.approx(dying)
     queue, cut = (Queue(model=m, arrival=1, service=2) for m in ("M/M/1", "M/M/1/2"))
     assert queue.first_passage(0, 2, "t") == cut.first_passage(0, 2, "t")
+
+
+def test_large_counts():
+    calls = BirthDeath("0..oo", 6, 0, initial=0)
+    assert float(calls.P("X(100) <= 650")) == pytest.approx(poisson.cdf(650, 600))
+    with pytest.raises(LimitExceeded, match="too long"):
+        calls.P("X(10^9) = 10^9")
+
+
+def test_numeric_times_with_births_and_deaths():
+    joint = transitions("linear", 1)[1][2:] @ transitions("linear", 1)[2:, 0]
+    assert number(process("linear"), "P(X(1) > 1, X(2) = 0)") == pytest.approx(joint)

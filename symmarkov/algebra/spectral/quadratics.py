@@ -5,6 +5,7 @@ from functools import cached_property
 
 from sympy import Expr, Ge, Le, Mul, S, acos, atan2, expand_mul, pi, sqrt
 
+from symmarkov.algebra.factoring import squarefree_factors
 from symmarkov.algebra.spectral.ring import Polynomial
 from symmarkov.algebra.spectral.spectrum import Factor, Spectrum
 from symmarkov.algebra.tidy import factors, tidy
@@ -97,7 +98,7 @@ def _lowest(value: Expr) -> Expr:
 
 def _square_part(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
     """s and the rest, with polynomial = s²·rest."""
-    constant, pieces = polynomial.factor_squarefree()
+    constant, pieces = squarefree_factors(polynomial)
     whole = Mul.make_args(sqrt(abs(int(constant))))[0]
     outside = polynomial.context().constant(int(whole) if whole.is_Integer else 1)
     for piece, power in pieces:

@@ -14,6 +14,7 @@ from math import comb
 from flint import fmpz, fmpz_mat, fmpz_mpoly_ctx
 from sympy import Add, Dummy, Expr
 
+from symmarkov.algebra.factoring import irreducible_factors
 from symmarkov.algebra.graphs import components
 from symmarkov.algebra.root_sums import ROOT
 from symmarkov.algebra.signs import Assumptions
@@ -108,14 +109,14 @@ class Spectrum:
             return [self._gap_in_coefficients(first, second)]
         key = frozenset([first, second])
         if key not in self._meetings:
-            pieces = _meeting(*pair).factor()[1]
+            pieces = irreducible_factors(_meeting(*pair))[1]
             self._meetings[key] = [p for p, _ in pieces if not divides(p, self.scale)]
         kept = (p for p in self._meetings[key] if poles is None or divides(p, poles))
         return [self.ring.expression(piece) for piece in kept]
 
     def _add(self, polynomial: Polynomial, count: int, lines: set[int]) -> None:
         # Surds are factored as if they were symbols; using √2² = 2 may split a factor further.
-        for piece, power in polynomial.factor()[1]:
+        for piece, power in irreducible_factors(polynomial)[1]:
             if (plain := self.ring.reduced(piece)) != piece:
                 self._add(plain, count * power, lines)
                 continue

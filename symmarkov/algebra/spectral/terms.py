@@ -171,6 +171,8 @@ class Term:
         top = min(numerator, self._ring.reduced(numerator % self._modulus), key=len)
         others = [pole.polynomial**power for pole, power in self._other_poles()]
         bottom = prod(others, start=below * self.divisor)
+        if degree(bottom) > max(self.factor.degree, 3):  # too long to be read as its factors
+            bottom = self._ring.reduced(bottom % self._modulus)
         return self._ring.expression(
             self.spectrum.stretched(top) * above, self.spectrum.stretched(bottom)
         )

@@ -43,8 +43,9 @@ from symmarkov.models.events.forms import shortest
 from symmarkov.models.events.times import usual_order
 from symmarkov.models.remarks import require
 
-# A longer range of sizes stays a sum.
+# A longer range of sizes stays a sum: one of formulas, and one of numbers.
 _WRITTEN_TERMS = 200
+_ADDED_TERMS = 3000
 # Terms of all the nested sums together: several seconds.
 _MOST_TERMS = 20_000
 _HIGHEST_MOMENT = 12
@@ -73,8 +74,9 @@ class Counts:
         later = [time for time in self.times.values() if time != self.origin]
         # Sums are closed more easily when each gap is one positive symbol.
         gaps = [end - begin for begin, end in pairwise([self.origin, *later])]
-        self._gaps = {Dummy("h", positive=True): gap for gap in gaps}
-        self._laws = [Growth(self.rates, gap) for gap in self._gaps]
+        spans = [Dummy("h", positive=True) if gap.free_symbols else gap for gap in gaps]
+        self._gaps = {span: gap for span, gap in zip(spans, gaps, strict=True) if span != gap}
+        self._laws = [Growth(self.rates, span) for span in spans]
         self._unknowns = [Dummy("k", integer=True, nonnegative=True) for _ in later]
         self._terms = 0
         self._relied: list[Boolean] = []
@@ -156,7 +158,8 @@ class Counts:
 
         if event is S.false:
             return S.Zero
-        if (last - first).is_Integer and last - first < _WRITTEN_TERMS:
+        most = _ADDED_TERMS if self._laws[k].generating(size, S.Zero).is_number else _WRITTEN_TERMS
+        if (last - first).is_Integer and last - first < most:
             return Add(*(term(first + step, facts) for step in range(last - first + 1)))
         unknown = self._unknowns[k]
         inside = facts.given(Le(first, unknown), Le(unknown, last))

@@ -36,11 +36,14 @@ from sympy import (
 from symmarkov.algebra.equality import is_zero
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.tidy import tidy
+from symmarkov.errors import LimitExceeded
 from symmarkov.models.birth_death.line import Segment
 from symmarkov.models.remarks import require
 
 # Beyond this many terms, a sum over the survivors is left as a sum.
 _WRITTEN_TERMS = 200
+# Its factorial has about as many digits as a number that is typed in may have.
+_LARGEST_COUNT = 25_000
 
 
 class LinearRates(NamedTuple):
@@ -128,6 +131,7 @@ class Growth:
             return _poisson(count, self._arrivals)
         if not rates.multiplies:
             return _binomial(count, rates.room - start, self._repair, tidy(1 - self._repair))
+        _check_count(count)
         shape = survivors + self._shape
         if shape == 0:
             return Piecewise((1, Eq(count, 0)), (0, True))
@@ -251,11 +255,21 @@ def _index(*beside: Expr, positive: bool = False) -> Symbol:
     return Symbol(name, integer=True, **{"positive" if positive else "nonnegative": True})
 
 
+def _check_count(count: Expr) -> None:
+    if count.is_Integer and count > _LARGEST_COUNT:
+        raise LimitExceeded(
+            f"the exact probability of more than {_LARGEST_COUNT:,} events is too long a number. "
+            "Use a symbol for the state."
+        )
+
+
 def _poisson(count: Expr, mean: Expr) -> Expr:
+    _check_count(count)
     return S.Zero if count.is_negative else exp(-mean) * mean**count / factorial(count)
 
 
 def _binomial(count: Expr, size: Expr, success: Expr, failure: Expr) -> Expr:
     if (size - count).is_negative:
         return S.Zero
+    _check_count(Min(count, size - count) if size.is_Integer else count)
     return binomial(size, count) * success**count * failure ** (size - count)

@@ -13,27 +13,18 @@ from sympy import Add, Expr, Lt, S
 from symmarkov.algebra.series.cases import Case, each_case, joined
 from symmarkov.models import remarks
 from symmarkov.models.birth_death.answering import ByState
-from symmarkov.models.birth_death.answers import IndexedFormula, StateVector
+from symmarkov.models.birth_death.answers import DeferredFormula, StateVector
 from symmarkov.models.birth_death.linear_growth import Growth, LinearRates, fitted, require_a_value
 from symmarkov.models.birth_death.windows import WalkRows, Windows
 from symmarkov.models.chains import Chain
 from symmarkov.models.events.times import read_time
 from symmarkov.models.model import question
-from symmarkov.models.values import Deferred
 from symmarkov.notation.quantities import Quantity
 
 # Up to this size a matrix or an event goes to the finite chain, even if the rates are linear.
 _SMALL = 30
 # A larger numeric size gets the formula in the state, and not one value for each.
 _LISTED = 1000
-
-
-class _GeneralEntry(IndexedFormula, Deferred):
-    """A matrix as one formula in its row and its column."""
-
-    def _settled(self) -> IndexedFormula:
-        remarks.note(f"This is the entry in row {self.state}; the other index is its column.")
-        return self
 
 
 class TransientQuestions(Windows):
@@ -68,9 +59,13 @@ class TransientQuestions(Windows):
             self._case_within(state)
             return self._law_from({state: S.One}, moment, "j")
 
+        def general() -> Expr:
+            remarks.note(f"The entry in row {start} and column {end}.")
+            return self._chance({start: S.One}, end, moment)
+
         start = self._free_state([moment], "i")
-        general = self._law_from({start: S.One}, moment, "j", listed=False)
-        return _GeneralEntry(start, general.lowest, general.highest, general.formula, row)
+        end = self._free_state([start, moment], "j")
+        return DeferredFormula(start, self._ends, general, row)
 
     @question
     def first_passage(self, source: Any, target: Any, time: Any) -> Expr:
@@ -108,23 +103,24 @@ class TransientQuestions(Windows):
             return self._within_reach([start, end], moment)
         return self._finite("first_passage", "Or ask for a passage upward, or for hitting_time.")
 
-    def _law_from(
-        self, start: Mapping[Expr, Expr], moment: Expr, letter: str = "n", *, listed: bool = True
-    ) -> Any:
+    def _law_from(self, start: Mapping[Expr, Expr], moment: Expr, letter: str = "n") -> ByState:
         def entry(index: Any) -> Expr:
             state = self._read_state(index)
             self._case_within(state)
             return self._chance(start, state, moment)
 
-        if listed and (self._line.size or S.Infinity) <= _LISTED:
+        if (self._line.size or S.Infinity) <= _LISTED:
             return StateVector(self.states, map(entry, self.states), entry)
-        self._rely_on_rates()
         state = self._free_state([*start, moment], letter)
-        ends = map(self._shown, (self._line.lowest, self._line.highest))
-        return IndexedFormula(state, *ends, self._chance(start, state, moment), entry)
+        return DeferredFormula(state, self._ends, lambda: self._chance(start, state, moment), entry)
+
+    @property
+    def _ends(self) -> tuple[Expr, Expr]:
+        return self._shown(self._line.lowest), self._shown(self._line.highest)
 
     def _chance(self, start: Mapping[Expr, Expr], state: Expr, moment: Expr) -> Expr:
         """The probability of a state. With both births and deaths it is shown in α and β."""
+        self._rely_on_rates()
         rates, lowest = self._linear_rates(), self._line.lowest
         law = Growth(rates, moment)
         form = Add(*(p * law.transition(i - lowest, state - lowest) for i, p in start.items()))

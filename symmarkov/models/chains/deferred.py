@@ -4,12 +4,14 @@ One entry of Pⁿ costs far less than all of them, and has conditions of its own
 """
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 from sympy import Expr, S
 
 from symmarkov.algebra.field import Sparse
+from symmarkov.errors import LimitExceeded
 from symmarkov.models.values import Deferred, LabelledMatrix, Vector, check_dense_size
 from symmarkov.notation.labels import States
 
@@ -20,6 +22,7 @@ class DeferredVector(Vector, Deferred):
     def __init__(self, states: States, work: Callable[[Positions], Sequence[Expr]]) -> None:
         self._states = states
         self._work = work
+        self._picks = 0
 
     @cached_property
     def _entries(self) -> tuple[Expr, ...]:  # type: ignore[override]
@@ -30,10 +33,14 @@ class DeferredVector(Vector, Deferred):
 
     def __getitem__(self, label: Hashable) -> Any:
         position = self._states.position(label)
-        return self._entries[position] if "_entries" in vars(self) else self._work([position])[0]
+        self._picks += 1
+        if self._picks > 1:  # the entries share most of their work, and more will be wanted
+            with suppress(LimitExceeded):
+                return self._entries[position]
+        return self._work([position])[0]
 
     def __iter__(self) -> Any:
-        _ = self._entries  # whoever goes through the states wants them all, which share their work
+        self._picks += 1  # whoever goes through the states wants them all
         return super().__iter__()
 
     def __len__(self) -> int:
@@ -48,6 +55,7 @@ class DeferredMatrix(LabelledMatrix, Deferred):
         """`work` gives the block in some rows and columns."""
         self._rows = self._columns = states
         self._work = work
+        self._picked: dict[int, DeferredVector] = {}
 
     @cached_property
     def _entries(self) -> Sparse:  # type: ignore[override]
@@ -67,8 +75,9 @@ class DeferredMatrix(LabelledMatrix, Deferred):
             and (key[0] in self._rows or key not in self._rows)
         ):
             return self[key[0]][key[1]]
-        row = [self._rows.position(key)]
-        return DeferredVector(self._columns, lambda at: dense(self._work(row, at)[0], len(at)))
+        i = self._rows.position(key)
+        row = DeferredVector(self._columns, lambda at: dense(self._work([i], at)[0], len(at)))
+        return self._picked.setdefault(i, row)
 
     def __iter__(self) -> Any:
         _ = self._entries

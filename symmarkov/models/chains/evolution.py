@@ -124,5 +124,6 @@ class Evolution:
             )
         if formula.has_impulses:
             note("The Kronecker delta is 1 at the step that it names, and 0 at every other.")
-        write_as(formula.value, self.names(time).form(formula))
+        if not formula.value.is_Rational:
+            write_as(formula.value, self.names(time).form(formula))
         return formula.value

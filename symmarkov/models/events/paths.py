@@ -178,7 +178,8 @@ class Paths:
     def _reached(self, states: Collection[int], gap: Expr) -> Collection[int]:
         rows = self.evolution.rows
         if self.evolution.is_stepwise(gap):
-            seen, now = {}, frozenset(states)
+            seen: dict[frozenset[int], int] = {}
+            now = frozenset(states)
             for step in range(_FOLLOWED_STEPS):
                 if step == gap:
                     return now

@@ -96,7 +96,8 @@ def _laws(working: _Working) -> Iterator[Step]:
     if working.query.is_stationary:
         yield from derivation(working.model, "stationary")
     elif isinstance(working.model, BirthDeath) and not working.model._uses_chain():
-        yield from derivation(working.model, "transition", "t")
+        is_plain = not working.start and len(working.query.times) == 1
+        yield from derivation(working.model, "distribution" if is_plain else "transition", S.One)
 
 
 def _covariance(
@@ -141,6 +142,8 @@ def _joint(working: _Working, value: Expr, events: Sequence[Boolean]) -> Iterato
     paths = _paths(working, value, And(*events))
     if paths is None:
         sentence = "Sum over the states at these times, each weighted by its probability."
+        if working.query.is_stationary:
+            sentence = "Sum over the states, each weighted by its stationary probability."
         if isinstance(working.model, Chain):
             sentence += " There are many terms, so the working is shortened."
         elif value != 1 and not working.query.is_stationary and not working.model._uses_chain():
@@ -155,7 +158,11 @@ def _joint(working: _Working, value: Expr, events: Sequence[Boolean]) -> Iterato
     if any(len(links) > 1 for _, links in paths):
         sentence = "By the chain rule, a path's probability is the product of its transitions."
     else:
-        sentence = "Add up over the states." if len(paths) > 1 else "This is a single entry."
+        sentence = (
+            "Add up over the states."
+            if len(paths) > 1
+            else "Read off the one probability that counts."
+        )
     yield Step(say(sentence), [equation(*sides, result)], factors | {name: result})
 
 
@@ -192,7 +199,7 @@ def _choices(working: _Working, x: Dummy, event: Boolean) -> dict[Expr, Any]:
 
 
 def _links(
-    working: _Working, labels: Sequence[Any], times: Sequence[Expr | None]
+    working: _Working, labels: Sequence[Any], times: Sequence[Any]
 ) -> Iterator[tuple[Expr, Expr]]:
     model = working.model
 
