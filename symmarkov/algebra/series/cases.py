@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
-from sympy import And, Basic, Eq, Expr, Le, Not, Or, Piecewise, S, Symbol, ordered
+from sympy import Add, And, Basic, Eq, Expr, Le, Not, Or, Piecewise, S, Symbol, ordered
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.series.terms import agree
@@ -19,6 +19,7 @@ from symmarkov.errors import LimitExceeded
 Value = TypeVar("Value")
 
 _MOST_FORKS = 100
+_MOST_SIMPLIFIED = 5
 
 
 class _Fork(Exception):
@@ -60,7 +61,11 @@ class Case:
         """Whether low ≤ high, for uses in which either answer will do when the two are equal."""
         if self.proves_at_most(low, high):
             return True
-        return not self.proves_at_most(high, low) and self.holds(Le(low, high, evaluate=False))
+        if self.proves_at_most(high, low):
+            return False
+        if self.proves_at_most(high - 1, low):  # then the special case is one value, and not two
+            return self.is_below(low, high)
+        return self.holds(Le(low, high, evaluate=False))
 
     def is_below(self, low: Expr, high: Expr) -> bool:
         """Whether low < high. The case in which it is not counts as the more general one."""
@@ -91,6 +96,11 @@ class Case:
 
     def _branch(self, condition: Boolean, verdict: bool) -> "Case":
         fact = self.assumptions.reduce(condition if verdict else Not(condition))
+        if isinstance(condition, Le) and (gap := condition.lhs - condition.rhs).is_integer:
+            # Between whole numbers, one side of a comparison may leave just one value: N < 2.
+            on_edge = Eq(gap, 0 if verdict else 1, evaluate=False)
+            if fact is not S.false and self.assumptions.given(fact).decide(on_edge):
+                fact = Eq(*_sides(on_edge.lhs - on_edge.rhs), evaluate=False)
         assumptions, values = self.assumptions.given(fact), dict(self.values)
         if isinstance(fact, Eq) and (solved := _solved(fact)):
             values = {old: value.xreplace(solved) for old, value in values.items()} | solved
@@ -98,6 +108,12 @@ class Case:
             assumptions = assumptions.given(*implied)
         answers = {**self._answers, condition: verdict}
         return Case(assumptions, (*self.conditions, fact), values, answers)
+
+
+def _sides(difference: Expr) -> list[Expr]:
+    """Two sides with no minus signs, the one with symbols first."""
+    negative = Add(*(term for term in Add.make_args(difference) if term.could_extract_minus_sign()))
+    return sorted([difference - negative, -negative], key=lambda side: side.is_number)
 
 
 def _solved(equation: Eq) -> dict[Symbol, Expr]:
@@ -135,15 +151,32 @@ def each_case(calculation: Callable[[Case], Value], start: Case) -> list[Outcome
     )
 
 
-def union(cases: Iterable[Case], assumptions: Assumptions) -> Boolean:
-    """The condition for being in one of the cases."""
-    return assumptions.reduce(Or(*(And(*case.conditions) for case in cases)))
+def union(cases: Iterable[Case], others: Sequence[Case], assumptions: Assumptions) -> Boolean:
+    """A short condition that holds in each of the cases and in none of the others."""
+    paths = list(dict.fromkeys(_telling_answers(case, others) for case in cases))
+    needed = [path for path in paths if not any(set(other) < set(path) for other in paths)]
+    parts = [And(*(asked if verdict else Not(asked) for asked, verdict in p)) for p in needed]
+    # Simplifying a long disjunction takes very long, and it stays long.
+    if sum(map(len, needed)) <= _MOST_SIMPLIFIED:
+        return assumptions.reduce(Or(*parts))
+    return Or(*map(assumptions.reduce, parts))
+
+
+def _telling_answers(case: Case, others: Sequence[Case]) -> tuple[tuple[Boolean, bool], ...]:
+    """As few of the case's answers as tell it from each of the others."""
+    kept = dict(case._answers)
+    for asked in case._answers:
+        rest = [(question, verdict) for question, verdict in kept.items() if question != asked]
+        if all(any(other._answers.get(q, v) != v for q, v in rest) for other in others):
+            del kept[asked]
+    return tuple(kept.items())
 
 
 def joined(outcomes: Sequence[Outcome[Expr]], assumptions: Assumptions) -> Expr:
     """One expression for all the cases, which between them cover the assumptions.
 
-    A special case gets no line of its own where a general formula is right for it too.
+    A special case gets no line of its own where a general formula is right for it too, and
+    infinite values come last.
     """
     groups: dict[Expr, list[Case]] = {}
     for case, value in sorted(outcomes, key=lambda outcome: len(outcome.case.values)):
@@ -151,16 +184,16 @@ def joined(outcomes: Sequence[Outcome[Expr]], assumptions: Assumptions) -> Expr:
         groups.setdefault(next(fitting, value), []).append(case)
     if len(groups) == 1:
         return next(iter(groups))
+    *values, final = sorted(groups, key=is_infinite_somewhere)
     lines = []
-    for value, cases in sorted(groups.items(), key=lambda group: _is_infinite(group[0])):
-        condition = union(cases, assumptions) if len(lines) < len(groups) - 1 else S.true
-        lines.append((value, condition))
-        assumptions = assumptions.given(Not(condition))
+    for value in values:
+        others = [case for other, cases in groups.items() if other != value for case in cases]
+        lines.append((value, union(groups[value], others, assumptions)))
+    lines.append((final, S.true))
     return Piecewise(*(flat for line in lines for flat in _flattened(*line)))
 
 
-def _is_infinite(value: Expr) -> bool:
-    """In some line, if it has several. Such a case is best read last."""
+def is_infinite_somewhere(value: Expr) -> bool:
     lines = [line.expr for line in value.args] if isinstance(value, Piecewise) else [value]
     return S.Infinity in lines
 

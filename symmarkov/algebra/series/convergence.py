@@ -1,4 +1,4 @@
-"""Whether an infinite series converges: the ratio test, and Gauss's test where the ratio tends to 1.
+"""Whether an infinite series converges: the ratio test, and Gauss's test on its boundary.
 
 If t(n + 1)/t(n) = 1 + s/n + O(1/n²), the series converges just when s < −1. That settles every
 boundary case of a series whose ratio is a rational function.

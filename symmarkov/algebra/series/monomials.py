@@ -4,7 +4,7 @@ from functools import lru_cache
 from itertools import combinations_with_replacement
 from math import gcd
 
-from sympy import Expr, Mul, Product, S, binomial, factorial, ordered
+from sympy import Expr, Mul, Product, S, binomial, factorial, ordered, sign
 
 from symmarkov.algebra.series.terms import INDEX, Monomial, is_plain, linear_parts, product_of
 from symmarkov.algebra.tidy import Signs, factors, tidy
@@ -25,10 +25,11 @@ def written_term(coefficient: Expr, monomial: Monomial, signs: Signs | None) -> 
     ]:
         _extend_factorial(base, powers, spare)
     _pair_factorials(powers, spare)
-    groups = _by_exponent(powers)
+    groups = _by_exponent(powers, signs)
     joined = [_extended_power(bases, exponent, spare, signs) for exponent, bases in groups.items()]
-    rest = tidy(spare.pop(S.One) * product_of(spare.items()), signs)
-    return Mul(rest, *joined, product_of(powers.items()))
+    constant = spare.pop(S.One)  # its size is kept apart, or sympy would multiply it into a sum
+    rest = tidy(sign(constant) * product_of(spare.items()), signs)
+    return Mul(abs(constant), rest, *joined, product_of(powers.items()))
 
 
 def with_binomials(monomial: Monomial, signs: Signs | None) -> Expr:
@@ -54,10 +55,10 @@ def with_binomials(monomial: Monomial, signs: Signs | None) -> Expr:
 
 def _take(spare: _Powers, factor: Expr, power: Expr) -> bool:
     """Divide the spare factors by factor^power, if they hold it."""
-    for part, sign in ((factor, 1), (-factor, -1)):
+    for part, side in ((factor, 1), (-factor, -1)):
         if part != 1 and spare.get(part, 0) / power >= 1:
             spare[part] -= power
-            spare[S.One] *= S(sign) ** power
+            spare[S.One] *= S(side) ** power
             return True
     return False
 
@@ -96,20 +97,28 @@ def _pair_factorials(powers: _Powers, spare: _Powers) -> None:
             powers[choice] = powers.get(choice, S.Zero) + side
 
 
-def _by_exponent(powers: _Powers) -> dict[Expr, _Powers]:
+def _by_exponent(powers: _Powers, signs: Signs | None) -> dict[Expr, _Powers]:
     """Take out the powers with symbolic exponents, grouped by exponent up to a whole multiple."""
     groups: dict[Expr, _Powers] = {}
     for base, exponent in list(powers.items()):
-        if is_plain(base) and not exponent.is_Number:
+        if (is_plain(base) or base is S.Exp1) and not exponent.is_Number:
             multiple, common = exponent.as_content_primitive()
-            multiple, common = (multiple, common) if multiple.is_Integer else (S.One, exponent)
-            if common.is_nonpositive or (
-                common.could_extract_minus_sign() and not common.is_positive
-            ):
+            if not multiple.is_Integer or base is S.Exp1:
+                multiple, common = S.One, exponent
+            if _is_better_negated(common, signs):
                 multiple, common = -multiple, -common
             groups.setdefault(common, {})[base] = multiple
             del powers[base]
     return groups
+
+
+def _is_better_negated(exponent: Expr, signs: Signs | None) -> bool:
+    """An exponent should not be negative, if its sign is known; else it should not look it."""
+    if signs and exponent.is_Add and exponent.is_integer:
+        for side in (1, -1):
+            if signs.sign(side * exponent + S.Half) == 1:
+                return side < 0
+    return exponent.could_extract_minus_sign()
 
 
 def _extended_power(bases: _Powers, exponent: Expr, spare: _Powers, signs: Signs | None) -> Expr:

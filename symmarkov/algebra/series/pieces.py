@@ -88,7 +88,11 @@ def _split(piece: Piece, case: Case) -> list[Piece]:
         return [piece]
     if case.at_most(cut.start, first):
         return _split(Piece(first, last, cut.above), case)
-    if not case.at_most(cut.start, last + 1):
+    # Either bound parts the cases rightly. The one without a constant reads better: c ≤ K.
+    is_plainer = (
+        not case.proves_at_most(cut.start, last + 1) and (last - cut.start).as_coeff_Add()[0] == 0
+    )
+    if not case.at_most(cut.start, last if is_plainer else last + 1):
         return _split(Piece(first, last, cut.below), case)
     below, above = Piece(first, cut.start - 1, cut.below), Piece(cut.start, last, cut.above)
     return _split(below, case) + _split(above, case)

@@ -91,10 +91,10 @@ def _of_rational(piece: Piece, case: Case) -> Expr:
 
 
 def _from_first(factor: Expr, first: Expr) -> Expr:
-    """μ + (k − 1)θ for θk + μ − θ, if that is shorter."""
+    """μ + (k − 1)θ for θk + μ − θ, unless that is longer."""
     line = linear_parts(factor)
     return (
-        shortest([factor, tidy(at(factor, first)) + line[0] * (INDEX - first)]) if line else factor
+        shortest([tidy(at(factor, first)) + line[0] * (INDEX - first), factor]) if line else factor
     )
 
 

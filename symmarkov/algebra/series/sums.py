@@ -6,7 +6,6 @@ Otherwise a multiple of Σ t(k) usually does, so that each moment is written wit
 the total. That sum is closed if it belongs to a known family, and stays a `Sum` if not.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sympy import Add, Expr, Mul, Poly, S, Sum, parallel_poly_from_expr
@@ -28,6 +27,7 @@ from symmarkov.algebra.series.terms import (
     step_of,
     terms_of,
     unevaluated,
+    values_at,
 )
 from symmarkov.algebra.series.writing import written
 from symmarkov.algebra.tidy import factors, tidy
@@ -45,7 +45,8 @@ def closed_sum(piece: Piece, case: Case) -> Expr:
     >>> from sympy import Symbol, factorial
     >>> from symmarkov.algebra.signs import Assumptions
     >>> a = Symbol("a", positive=True)
-    >>> closed_sum(Piece(S.Zero, S.Infinity, INDEX * a**INDEX / factorial(INDEX)), Case(Assumptions()))
+    >>> terms = Piece(S.Zero, S.Infinity, INDEX * a**INDEX / factorial(INDEX))
+    >>> closed_sum(terms, Case(Assumptions()))
     a*exp(a)
     """
     return _sum(Series(piece.value, piece.first, piece.last, piece, case))
@@ -126,9 +127,11 @@ def _term_sum(coefficient: Expr, monomial: Monomial, series: Series) -> Expr:
         closed = _by_reduction(polynomial, step, replace(series, term=core), reciprocal == 1)
     if closed is None and reciprocal != 1 and not step_of(monomial).has(INDEX):
         closed = _by_partial_fractions(polynomial * reciprocal, monomial, series)
-    if closed is None:
-        closed = _left_open(replace(series, term=polynomial * core))
-    return constant * closed
+    whole = replace(series, term=polynomial * core)
+    if closed is None or closed.has(Sum):
+        added = _in_numbers(polynomial, step, replace(series, term=core))
+        closed = closed if added is None else added
+    return constant * (_left_open(whole) if closed is None else closed)
 
 
 @dataclass(frozen=True)
@@ -163,7 +166,11 @@ def _by_reduction(polynomial: Expr, step: Expr, core: Series, may_stay_open: boo
     found = _reduced(polynomial, step, core.case)
     if found.remainder.has(INDEX):
         return None
-    rest = S.Zero if found.remainder == 0 else _core_sum(core, step)
+    rest = (
+        S.Zero
+        if found.remainder == 0
+        else hypergeometric_sum(replace(core, term=written(core.term)), step)
+    )
     if rest is None and not may_stay_open:
         return None
     total = found.remainder * (_left_open(core) if rest is None else rest)
@@ -173,22 +180,23 @@ def _by_reduction(polynomial: Expr, step: Expr, core: Series, may_stay_open: boo
     return total
 
 
-def _core_sum(core: Series, step: Expr) -> Expr | None:
-    count = core.last - core.first + 1
-    if count.is_Integer and step.free_symbols <= {INDEX} and core.first.is_Integer:
-        field = Field([step.xreplace({INDEX: core.first})])
-        if not field.generators:
-            steps = [field.element(at(step, core.first + i)) for i in range(count - 1)]
-            return at(core.term, core.first) * field.expression(1 + _split_sum(steps)[1])
-    return hypergeometric_sum(replace(core, term=written(core.term)), step)
+def _in_numbers(polynomial: Expr, step: Expr, core: Series) -> Expr | None:
+    """Add up a sum that has no symbols by halves, so that few long numbers meet."""
+    field = Field([step, polynomial])
+    if not (core.first.is_Integer and core.last.is_Integer and set(field.generators) <= {INDEX}):
+        return None
+    numbers, indexes = Field([]), range(core.first, core.last + 1)
+    rises = [*map(numbers.element, [S.One, *values_at(step, indexes[:-1])])]
+    multiples = [*map(numbers.element, values_at(polynomial, indexes))]
 
+    def part(start: int, stop: int) -> tuple[Element, Element]:
+        """The last term and the sum of this part, each relative to the term before it."""
+        if stop - start == 1:
+            return rises[start], rises[start] * multiples[start]
+        left, right = part(start, (start + stop) // 2), part((start + stop) // 2, stop)
+        return left[0] * right[0], left[1] + left[0] * right[1]
 
-def _split_sum(steps: Sequence[Element]) -> tuple[Element, Element]:
-    """r₁r₂⋯rₘ and r₁ + r₁r₂ + ⋯ + r₁r₂⋯rₘ, by halves, so that few long numbers meet."""
-    if len(steps) == 1:
-        return steps[0], steps[0]
-    left, right = _split_sum(steps[: len(steps) // 2]), _split_sum(steps[len(steps) // 2 :])
-    return left[0] * right[0], left[1] + left[0] * right[1]
+    return at(core.term, core.first) * numbers.expression(part(0, len(indexes))[1])
 
 
 def _by_partial_fractions(rational: Expr, monomial: Monomial, series: Series) -> Expr | None:

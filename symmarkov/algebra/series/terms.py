@@ -6,7 +6,7 @@ are collected, so a formula that is 0 by the laws of powers and factorials has n
 """
 
 from collections.abc import Iterable, Mapping
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 
 from sympy import (
     Add,
@@ -15,6 +15,7 @@ from sympy import (
     Integer,
     Mul,
     Piecewise,
+    Poly,
     Product,
     Rational,
     S,
@@ -26,6 +27,7 @@ from sympy import (
 )
 
 from symmarkov import limits
+from symmarkov.algebra.field import Field
 from symmarkov.algebra.tidy import factors, tidy
 
 # The variable of every sequence here. As a Dummy it cannot clash with a symbol of the user's.
@@ -44,6 +46,22 @@ _HIGHEST_POWER = 8
 
 def at(formula: Expr, index: Expr) -> Expr:
     return formula.xreplace({INDEX: index})
+
+
+def values_at(formula: Expr, indexes: range) -> list[Expr]:
+    """The terms at many indexes; quickly, if they are rational numbers."""
+    if not formula.has(INDEX):
+        return [formula] * len(indexes)
+    if Field([formula]).generators != (INDEX,):
+        return [at(formula, Integer(n)) for n in indexes]
+    top, bottom = (
+        [*map(int, Poly(part, INDEX).all_coeffs())] for part in tidy(formula).as_numer_denom()
+    )
+    return [Rational(_horner(top, n), _horner(bottom, n)) for n in indexes]
+
+
+def _horner(coefficients: list[int], n: int) -> int:
+    return reduce(lambda value, coefficient: value * n + coefficient, coefficients)
 
 
 def linear_parts(formula: Expr) -> tuple[Expr, Expr] | None:

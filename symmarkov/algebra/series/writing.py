@@ -169,7 +169,11 @@ def _with_fraction(whole: Expr, top: Terms, divisors: Monomial, known: _Known) -
     if [power for _, power in divisors] == [-1]:
         options = _divisions(top, terms_of(1 / product_of(divisors)), known)
     for more, rest in options:
-        yield _sum(terms_of(whole + more), known) + _fraction(rest, divisors, known)
+        outside = terms_of(whole + more)
+        yield _sum(outside, known) + _fraction(rest, divisors, known)
+        if len(outside) == 1 and (below := next(iter(outside.values())).as_numer_denom()[1]).is_Add:
+            scaled = (terms_of(formula_of(terms) * below) for terms in (outside, rest))
+            yield (_sum(next(scaled), known) + _fraction(next(scaled), divisors, known)) / below
 
 
 def _divisions(top: Terms, bottom: Terms, known: _Known) -> list[tuple[Expr, Terms]]:
@@ -177,6 +181,8 @@ def _divisions(top: Terms, bottom: Terms, known: _Known) -> list[tuple[Expr, Ter
     options = [(S.Zero, top)]
     if len(top) * len(bottom) > _MOST_TERMS**2:
         return options
+    # (rⁿ − rᴺ)/(1 − rᴺ) is at its best as it is.
+    is_difference = _is_difference(top) and not formula_of(top).has(Sum)
     lead = _in_order(bottom)[0]
     exact = [(monomial, lead) for monomial in _in_order(top) if len(top) == len(bottom)]
     for above, below in dict.fromkeys([(m, m) for m in _in_order(bottom) if m in top] + exact):
@@ -185,7 +191,11 @@ def _divisions(top: Terms, bottom: Terms, known: _Known) -> list[tuple[Expr, Ter
         if not rest and not whole.has(Sum):
             return [(whole, rest)]
         is_simpler = above == below and (len(rest) < len(top) or product_of(above).has(Sum))
-        if is_simpler and known.may_divide({**bottom, below: top[above]}, bottom[below]):
+        if (
+            is_simpler
+            and not is_difference
+            and known.may_divide({**bottom, below: top[above]}, bottom[below])
+        ):
             options.append((whole, rest))
     return options
 
@@ -195,7 +205,15 @@ def _fraction(top: Terms, divisors: Monomial, known: _Known) -> Expr:
     for base, power in divisors:
         unit, normal = _normalised(terms_of(base), known)
         above, below = above * unit**power, below * normal**-power
-    return _sum(terms_of(above), known) / below
+    top = terms_of(above)
+    if ONE in top and _is_difference(top):  # 1 − rⁿ goes with 1 − rᴺ, whatever the sign outside
+        return tidy(top[ONE], known) * _flat(terms_of(above / top[ONE]), known) / below
+    return _sum(top, known) / below
+
+
+def _is_difference(terms: Terms) -> bool:
+    """Whether it is a multiple of one monomial less another."""
+    return len(terms) == 2 and tidy(Add(*terms.values())) == 0
 
 
 def _normalised(terms: Terms, known: _Known) -> tuple[Expr, Expr]:

@@ -4,23 +4,32 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sympy import And, Basic, Expr, Le, Mul, Piecewise, S, Symbol, factorial
+from sympy import And, Basic, Expr, Le, Piecewise, S, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symmarkov import limits
-from symmarkov.algebra.series.cases import Case, Outcome, each_case, joined, union
+from symmarkov.algebra.series.cases import (
+    Case,
+    Outcome,
+    each_case,
+    is_infinite_somewhere,
+    joined,
+    union,
+)
 from symmarkov.algebra.series.pieces import Pieces, term_at
 from symmarkov.algebra.series.variables import with_fixed_limits, with_letters
-from symmarkov.algebra.series.writing import Ratio, ratios_in, size, written
+from symmarkov.algebra.series.writing import written
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.errors import LimitExceeded, NoAnswer
 from symmarkov.models import remarks
-from symmarkov.models.birth_death.answers import IndexedFormula, StateVector
+from symmarkov.models.birth_death.answers import DeferredFormula, StateVector
 from symmarkov.models.birth_death.equilibrium import FIRST_TERM, laws_of
 from symmarkov.models.birth_death.finite import FiniteLine
 from symmarkov.models.birth_death.line import Rates
+from symmarkov.models.birth_death.ratio_letter import Letter, letter_for
 from symmarkov.models.values import StateFormula, Vector
+from symmarkov.notation.expressions import exact
 from symmarkov.notation.labels import UnknownLabel
 from symmarkov.notation.quantities import Quantity
 
@@ -32,8 +41,7 @@ class Answering(FiniteLine):
 
     def _read_state(self, value: Any) -> Expr:
         """A state that a question names: a number, or a formula such as `M - 1` or `k`."""
-        state = self._parameters.variable(value, whole=True)
-        state = self._inner(state, whole=state.free_symbols)
+        state = self._read_index(value)
         if not self._line.lowest.is_nonnegative:
             new = (s for s in state.free_symbols if s.name not in self.symbols and not s.is_Dummy)
             state = state.xreplace({s: Symbol(s.name, integer=True) for s in new})
@@ -46,6 +54,18 @@ class Answering(FiniteLine):
         if not state.is_integer:
             remarks.note(f"{self._shown(state)} must be a whole number.")
         return state
+
+    def _read_index(self, value: Any) -> Expr:
+        parameters = self._parameters
+        stand_ins = {own.name: s for s, own in self._stand_ins.items() if own.name in self._whole}
+        if isinstance(value, str):
+
+            def resolve(name: str) -> Expr:
+                return stand_ins.get(name) or parameters.variable(name, whole=True)
+
+            return exact(value, replace(parameters.scope, resolve=resolve))
+        index = parameters.variable(self._inner(exact(value)), whole=True)
+        return self._inner(index, whole=index.free_symbols)
 
     def _range_condition(self, *states: Expr) -> Boolean:
         lowest, highest = self._line.lowest, self._line.highest
@@ -79,7 +99,8 @@ class Answering(FiniteLine):
             raise outcomes[0].value
         if len(answered) == len(outcomes):
             return answered, start.assumptions
-        condition = union((outcome.case for outcome in answered), start.assumptions)
+        refused = [case for case, value in outcomes if isinstance(value, NoAnswer)]
+        condition = union((outcome.case for outcome in answered), refused, start.assumptions)
         remarks.require(self._shown(condition))
         return answered, start.assumptions.given(condition)
 
@@ -92,7 +113,8 @@ class Answering(FiniteLine):
     def _condition(self, holds: Callable[[Rates], bool]) -> bool | Boolean:
         """True, false, or the condition on the symbols."""
         outcomes, known = self._outcomes(holds)
-        condition = union((case for case, verdict in outcomes if verdict), known)
+        true, false = ([case for case, found in outcomes if found == v] for v in (True, False))
+        condition = union(true, false, known)
         return bool(condition) if condition in (S.true, S.false) else self._shown(condition)
 
     def _value(self, calculation: Callable[[Rates], Expr], states: Sequence[Expr] = ()) -> Expr:
@@ -106,26 +128,26 @@ class Answering(FiniteLine):
             name: joined([o._replace(value=m[name]) for o, m in pairs if name in m], known)
             for name in names
         }
-        return self._presented(value, joined(forms, known) if names else value, definitions)
+        form = joined(forms, known) if names else value
+        return self._presented(value, *((value, {}) if form in names else (form, definitions)))
 
     def _presented(self, value: Expr, form: Expr, definitions: dict[Expr, Expr]) -> Expr:
         """Tell people's form of the value, with a letter for λ/μ where that is written often."""
-        taken = {*self.symbols, *(symbol.name for symbol in value.free_symbols)}
-        births = {symbol for piece in self._line.birth for symbol in piece.value.free_symbols}
-        ratio = next((ratio for ratio in ratios_in(value) if ratio.top in births), None)
-        letter = Symbol("a" if value.has(factorial) else "rho", positive=True)
-        if ratio and letter.name not in taken and form.count(ratio.top) > 1:
-            short = _in_ratio(form, ratio, letter)
-            hides_top = any({letter, ratio.bottom} <= set(part.args) for part in short.atoms(Mul))
-            if size(short) < size(form) and not hides_top:
-                definitions = {name: _in_ratio(m, ratio, letter) for name, m in definitions.items()}
-                form, definitions[letter] = short, ratio.value
+        if letter := self._letter_for(form):
+            form = letter.shortening(form)
+            definitions = {name: letter.shortening(m) for name, m in definitions.items()}
+            definitions[letter.symbol] = letter.ratio.value
+        taken = [symbol.name for symbol in value.free_symbols]
         shown = self._shown(with_fixed_limits(value))
         if (form := self._shown(form, taken)) != shown:
             remarks.write_as(shown, form)
         for name, meaning in definitions.items():
             remarks.define(self._shown(name), self._shown(meaning, taken))
         return shown
+
+    def _letter_for(self, form: Expr) -> Letter | None:
+        births = {symbol for piece in self._line.birth for symbol in piece.value.free_symbols}
+        return letter_for(form, births, {*self.symbols, *(s.name for s in form.free_symbols)})
 
     def _shown(self, value: Basic, taken: Iterable[str] = ()) -> Any:
         """With the caller's own symbols, and with letters for the variables of sums."""
@@ -165,8 +187,9 @@ class Answering(FiniteLine):
         sequence: Callable[[Rates], Pieces],
         states: Sequence[Expr] = (),
         on_chain: Callable[[], Vector] | None = None,
+        if_infinite: str = "",
     ) -> ByState:
-        """An answer by state. `on_chain` gives the same from the finite chain, where there is one."""
+        """An answer by state. `on_chain` gives it from the finite chain, where there is one."""
         by_rates: dict[Rates, Pieces] = {}
 
         def pieces(rates: Rates) -> Pieces:
@@ -174,17 +197,26 @@ class Answering(FiniteLine):
                 by_rates[rates] = sequence(rates)
             return by_rates[rates]
 
+        def noted(value: Expr) -> Expr:
+            if if_infinite and is_infinite_somewhere(value):
+                remarks.note(if_infinite)
+            return value
+
         def entry(index: Any) -> Expr:
-            return self._entry(pieces, index, states)
+            return noted(self._entry(pieces, index, states))
 
         if on_chain and self._is_plain_chain(*states):
             self._rely_on_rates()
             return StateVector(self.states, on_chain().values(), entry)
         if self._line.size is not None:
             return StateVector(self.states, map(entry, self.states), entry)
+        self._outcomes(pieces, states)  # where there is no answer, that is said at once
         state = self._free_state(states, self._state.name)
-        formula = self._value(lambda rates: self._term(rates, pieces(rates), state), states)
-        return IndexedFormula(state, *self._ends, formula, entry)
+
+        def general() -> Expr:
+            return noted(self._value(lambda rates: self._term(rates, pieces(rates), state), states))
+
+        return DeferredFormula(state, self._ends, general, entry)
 
     def _free_state(self, states: Sequence[Expr], letter: str) -> Symbol:
         """A symbol for a state: this letter, or another if the question has used it."""
@@ -203,10 +235,3 @@ def _first_terms(rates: Rates, names: set[Expr]) -> dict[Expr, Expr]:
         )
     except NoAnswer:
         return {}
-
-
-def _in_ratio(value: Expr, ratio: Ratio, letter: Symbol) -> Expr:
-    """With the letter in its formulas, but not in the conditions of its cases."""
-    if isinstance(value, Piecewise):
-        return Piecewise(*((ratio.named(formula, letter), case) for formula, case in value.args))
-    return ratio.named(value, letter)

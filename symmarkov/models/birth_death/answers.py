@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from symmarkov.errors import InputError
+from symmarkov.models.remarks import remembered
 from symmarkov.models.values import Band, Deferred, StateFormula, Vector
 from symmarkov.notation.labels import States
 
@@ -51,6 +52,7 @@ class DeferredFormula(IndexedFormula, Deferred):
         )
 
     @property
+    @remembered
     def formula(self) -> Expr:  # type: ignore[override]
         return vars(self)["_general"]()
 

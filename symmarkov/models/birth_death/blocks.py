@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sympy import Expr, S
 
 from symmarkov.algebra.series.convergence import converges
-from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, overlaid, shifted
+from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, mapped, overlaid, shifted
 from symmarkov.algebra.series.products import running_products
 from symmarkov.algebra.series.terms import FEW
 from symmarkov.algebra.tidy import tidy
@@ -81,13 +81,17 @@ def _linked(left: Block, right: Block) -> list[Block]:
     return [*before, Block(first, last, left.down, right.up, mixing=True), *after]
 
 
-def cut_ratios(rates: Rates, block: Block) -> list[Piece]:
-    """n ↦ birth(n − 1)/death(n), for each state of a class after its first."""
+def cut_rates(rates: Rates, block: Block) -> list[Piece]:
+    """n ↦ birth(n − 1) and death(n), for each state of a class after its first."""
     if block.first == block.last:
         return []
     births = shifted(clipped(rates.births, block.first, block.last - 1, rates.case), 1)
     deaths = clipped(rates.deaths, block.first + 1, block.last, rates.case)
-    return overlaid(lambda birth, death: tidy(birth / death), births, deaths, rates.case)
+    return overlaid(lambda *pair: pair, births, deaths, rates.case)
+
+
+def cut_ratios(rates: Rates, block: Block) -> list[Piece]:
+    return mapped(lambda pair: tidy(pair[0] / pair[1]), cut_rates(rates, block))
 
 
 @lru_cache(maxsize=64)
@@ -122,7 +126,7 @@ def recurrence_of(rates: Rates, block: Block) -> Recurrence:
     """Finite weights are not enough for positive recurrence, since the process may explode."""
     if not block.is_closed or escapes(rates, block):
         return Recurrence.TRANSIENT
-    if block.is_endless and block.mixing:
-        if not converges(weights_of(rates, block)[-1].value, rates.case):
-            return Recurrence.NULL
-    return Recurrence.POSITIVE
+    if not (block.is_endless and block.mixing):
+        return Recurrence.POSITIVE
+    is_finite = converges(weights_of(rates, block)[-1].value, rates.case)
+    return Recurrence.POSITIVE if is_finite else Recurrence.NULL

@@ -91,12 +91,12 @@ class Law:
         inside = clipped(values, self.block.first, self.block.last, case)
         return self.name * written(plain_weighted_sum(self.weights, inside, case), case.assumptions)
 
-    def quotient(self, values: Pieces, per: Pieces) -> Expr:
-        """The mean of `values` over the mean of `per`."""
+    def quotient(self, values: Pieces, per: Pieces, plus: Expr) -> Expr:
+        """`plus`, and the mean of `values` over the mean of `per`."""
         top, bottom = (self.mean(v) if self.is_long else self.sum_of(v) for v in (values, per))
         if self.is_long and not is_plain(bottom) and len(terms_of(top)) + len(terms_of(bottom)) > 4:
-            return top / bottom
-        return written(top / bottom, self.rates.case.assumptions)
+            return plus + top / bottom
+        return written(plus + top / bottom, self.rates.case.assumptions)
 
     def _confirm(self, weights: Pieces) -> None:
         """Each formula, as it will be written, must satisfy its cut equation."""

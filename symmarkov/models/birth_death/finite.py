@@ -7,7 +7,7 @@ from sympy import Expr, S
 
 from symmarkov.algebra.series.cases import Case, each_case, joined
 from symmarkov.algebra.series.pieces import Pieces, break_points, resolved, term_at
-from symmarkov.algebra.series.terms import INDEX
+from symmarkov.algebra.series.terms import values_at
 from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import LimitExceeded
 from symmarkov.models.birth_death.description import LineDescription
@@ -61,11 +61,8 @@ class FiniteLine(LineDescription):
         outcomes = each_case(sequence, self._root)
         pieces: Pieces = outcomes[0].value
         if len(outcomes) == 1 and all(piece.last.is_Integer for piece in pieces):
-            return [
-                value.xreplace({INDEX: S(n), **self._stand_ins})
-                for first, last, value in pieces
-                for n in range(first, last + 1)
-            ]
+            runs = (values_at(value, range(first, last + 1)) for first, last, value in pieces)
+            return [value.xreplace(self._stand_ins) for run in runs for value in run]
         by_state = (
             [o._replace(value=term_at(o.value, S(n), o.case, tidy)) for o in outcomes]
             for n in self.states

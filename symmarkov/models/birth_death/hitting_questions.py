@@ -63,9 +63,10 @@ class HittingQuestions(StructureQuestions):
         """From each state, the mean time to reach the targets (by default the recurrent states)."""
         wanted = self._targets(targets)
         return self._sequence(
-            lambda rates: _noted(passage.time_problem(rates, wanted).solution()),
+            lambda rates: passage.time_problem(rates, wanted).solution(),
             wanted,
             lambda: self._chain.hitting_time(*map(int, wanted)),
+            "The mean is infinite where the target may be missed, or is reached too slowly.",
         )
 
     @question
@@ -136,7 +137,7 @@ class HittingQuestions(StructureQuestions):
     def _read_states(self, labels: Any) -> tuple[Expr, ...]:
         if is_list(labels):
             return tuple(dict.fromkeys(s for label in labels for s in self._read_states(label)))
-        if self._line.highest is self._parameters.variable(labels, whole=True) is S.Infinity:
+        if self._line.highest is self._read_index(labels) is S.Infinity:
             return (S.Infinity,)
         return (self._read_state(labels),)
 
@@ -147,7 +148,7 @@ class HittingQuestions(StructureQuestions):
         return targets
 
     def _state_rewards(self) -> Pieces:
-        if any(key.startswith("transition") for key in self._chain_keys):
+        if self._earns_by_move:
             raise InputError("rewards by move give values by state, not a formula. Pick a state.")
         if self._rewards is None:
             raise InputError('the model has no rewards. Give `rewards` or `costs`, such as "3 n".')
@@ -176,12 +177,6 @@ class HittingQuestions(StructureQuestions):
 
         start = self._free_state(states, "i")
         return DeferredFormula(start, self._ends, general, row)
-
-
-def _noted(times: Pieces) -> Pieces:
-    if any(piece.value is S.Infinity for piece in times):
-        note("A mean time is infinite where the target may be missed, or is reached too slowly.")
-    return times
 
 
 def _is_recurrent(rates: Rates, state: Expr) -> bool:

@@ -64,12 +64,12 @@ class LineKeys(Optimisable):
         self._whole = self._whole_names(keys)
         self._stand_ins: dict[Symbol, Symbol] = {}
         self._conditions: list[Boolean] = []
-        self._line = self._read_line(keys)
+        self._line = line = self._read_line(keys)
         self._continuous = self._line.continuous
         self._read_initial(keys)
         self._read_rewards(keys)
-        for piece in [*self._line.birth, *self._line.death, *(self._rewards or ())]:
-            self._place_break_points(piece.value)
+        for formula in {p.value: None for p in (*line.birth, *line.death, *(self._rewards or ()))}:
+            self._place_break_points(formula)
         validity = validate(self._line, self._given, self._state)
         self._conditions += validity.conditions
         self._notes += validity.notes
@@ -157,7 +157,8 @@ class LineKeys(Optimisable):
             with located("population"):
                 amounts = read_by_state(keys["population"], self.states, self._parameters)
                 self._chain_keys["population"] = amounts
-        if (by_move := f"transition_{key}") in keys:
+        self._earns_by_move = (by_move := f"transition_{key}") in keys
+        if self._earns_by_move:
             with located(by_move):
                 read_amounts(keys[by_move], self.states, self._parameters)
                 self._chain_keys[by_move] = keys[by_move]
@@ -196,7 +197,7 @@ class LineKeys(Optimisable):
         return SequenceReader(scope, self._state_name, meaning)
 
     def _inner(self, value: Expr, whole: Iterable[Symbol] = ()) -> Expr:
-        """With a stand-in for each of the caller's symbols that counts but is not declared whole."""
+        """With a whole stand-in for each of the caller's symbols that counts something."""
         for symbol in value.free_symbols:
             counts = symbol in whole or symbol.name in self._whole
             if counts and not symbol.is_integer and symbol not in self._stand_ins.values():

@@ -126,7 +126,7 @@ def _roots(piece: Piece) -> list[Expr]:
 def landmarks(
     segments: Sequence[Segment], general: Expr | None
 ) -> Iterator[tuple[Expr | None, Segment]]:
-    """The ends of each segment, with None for the states between; the last long one shows `general`."""
+    """The ends of each segment, with None between them. The last long one shows `general` too."""
     long = [s for s in segments if not ((span := s.last - s.first).is_Integer and span < 5)]
     for segment in segments:
         first, last = segment.first, segment.last

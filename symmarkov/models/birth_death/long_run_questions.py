@@ -16,7 +16,7 @@ from symmarkov.algebra.series.pieces import (
     resolved,
     term_in_case,
 )
-from symmarkov.algebra.series.terms import INDEX, agree
+from symmarkov.algebra.series.terms import INDEX, agree, is_plain
 from symmarkov.algebra.series.writing import shortest, written
 from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import NoAnswer
@@ -28,9 +28,9 @@ from symmarkov.models.birth_death.hitting_questions import HittingQuestions
 from symmarkov.models.birth_death.line import Rates
 from symmarkov.models.model import question
 from symmarkov.models.remarks import note, require
-from symmarkov.models.values import LabelledMatrix, Listing
+from symmarkov.models.values import Deferred, LabelledMatrix, Listing
 
-# With symbols in the rates, a mean over more states than this is shorter as a closed form.
+# Over more states than this, a mean is quicker to find, and shorter, as a closed form.
 _MOST_LISTED = 12
 
 
@@ -58,7 +58,8 @@ class LongRunQuestions(HittingQuestions):
             return probabilities
 
         count = len(self._outcomes(laws_of)[0][0].value)
-        return Listing(self._sequence(law(position)) for position in range(count))
+        found = (self._sequence(law(position)) for position in range(count))
+        return Listing(one._settled() if isinstance(one, Deferred) else one for one in found)
 
     @question
     def long_run(self) -> LabelledMatrix:
@@ -95,7 +96,7 @@ class LongRunQuestions(HittingQuestions):
     @question
     def average_reward(self) -> Expr:
         """The long-run reward per step or per unit of time; from `initial` where that matters."""
-        if self._chain_keys.keys() - {"population"} or self._sums_directly(self._state_rewards()):
+        if self._earns_by_move or self._sums_directly(self._state_rewards()):
             return self._finite("average_reward").average_reward()
 
         def gain(rates: Rates) -> Expr:
@@ -107,6 +108,10 @@ class LongRunQuestions(HittingQuestions):
             gains = [law.mean(rewards, named=False) for law in laws_of(rates)]
             if all(agree(gains[0], other) for other in gains[1:]):
                 return gains[0]
+            if self._initial is None:
+                raise NoAnswer(
+                    "The long-run average depends on where the process starts. Give `initial`."
+                )
             parts = (share * g for share, g in zip(self._shares(rates), gains, strict=True))
             return written(Add(*parts), rates.case.assumptions)
 
@@ -158,21 +163,35 @@ class LongRunQuestions(HittingQuestions):
         line = self._line
         if not self._is_plain_chain(sequences=values):
             return False
-        is_listed = max(map(len, (line.birth, line.death, values))) > _MOST_LISTED
-        return is_listed or line.size <= _MOST_LISTED or not self.symbols
+        if (
+            line.size <= _MOST_LISTED
+            or max(map(len, (line.birth, line.death, values))) > _MOST_LISTED
+        ):
+            return True
+        pieces = (
+            p for part in (*line.birth, *line.death, *values) for p in resolved([part], self._root)
+        )
+        return not self.symbols and not all(is_plain(piece.value) for piece in pieces)
 
-    def _mean(self, formula: Expr, per: Expr = S.One) -> Expr:
-        """The stationary mean of a formula in the index, over that of `per`."""
-        values, divisors = self._everywhere(formula), self._everywhere(per)
-        if self._sums_directly([*values, *divisors]):
-            top = self._listed_mean(values)
-            return top if per == 1 else tidy(top / self._listed_mean(divisors), self._assumptions)
+    def _mean(self, formula: Expr) -> Expr:
+        """The stationary mean of a formula in the index."""
+        values = self._everywhere(formula)
+        if self._sums_directly(values):
+            return self._listed_mean(values)
+        return self._value(lambda rates: self._law(rates).mean(resolved(values, rates.case)))
 
-        def mean(rates: Rates) -> Expr:
-            law, top = self._law(rates), resolved(values, rates.case)
-            return law.mean(top) if per == 1 else law.quotient(top, resolved(divisors, rates.case))
+    def _quotient(self, formula: Expr, per: Expr, plus: Expr = S.Zero) -> Expr:
+        """`plus`, and the stationary mean of one formula over that of another."""
+        both = self._everywhere(formula), self._everywhere(per)
+        if self._sums_directly([*both[0], *both[1]]):
+            top, bottom = map(self._listed_mean, both)
+            return tidy(self._shown(plus) + top / bottom, self._assumptions)
 
-        return self._value(mean)
+        def quotient(rates: Rates) -> Expr:
+            top, bottom = (resolved(values, rates.case) for values in both)
+            return self._law(rates).quotient(top, bottom, rates.case.known(plus))
+
+        return self._value(quotient)
 
     def _listed_mean(self, values: Pieces) -> Expr:
         shares = self._finite("mean").stationary().values()

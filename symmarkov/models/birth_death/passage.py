@@ -95,7 +95,7 @@ class FirstStep:
         )
 
     def _sides(self, piece: Piece) -> set[int]:
-        ends = [piece.first <= INDEX, piece.last is S.Infinity or INDEX <= piece.last]
+        ends = [piece.first <= INDEX, piece.last is S.Infinity or piece.last >= INDEX]
         return set(self.rates.case.assumptions.given(*ends).signs(piece.value))
 
     def _going_up(self, block: Block) -> Pieces:
@@ -143,7 +143,7 @@ class FirstStep:
                 )
                 for (first, last, (s, u)), a, b in zip(parts, early, late, strict=True)
             ]
-        return mapped(lambda value: below + collected(value) / whole, top)
+        return mapped(lambda value: collected(below * whole + value) / whole, top)
 
     def _within(self, pieces: Pieces, block: Block) -> list[Piece]:
         inside = clipped(pieces, block.first, block.last, self.rates.case)

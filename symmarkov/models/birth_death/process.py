@@ -45,7 +45,7 @@ class BirthDeath(LineEvents, LineSimulation):
             "recurrence": is_endless and blocks[-1].is_closed,
             "stationary": settles,
             "mean": settles and self.stability() is not False,
-            "stationary_distributions": 1 < len(closed) and not absorbed,
+            "stationary_distributions": len(closed) > 1 and not absorbed,
             **{f"hitting_probability({self._shown(n)})": absorbed and may_miss for n in traps[-1:]},
             "hitting_time": absorbed,
             "total_reward": has_rewards and absorbed,

@@ -22,7 +22,11 @@ from symmarkov.models.remarks import note
 
 
 class Queue(BirthDeath):
-    """A queue in Kendall's notation, with the keys of a problem file as keyword arguments."""
+    """A queue in Kendall's notation, with the keys of a problem file as keyword arguments.
+
+    >>> Queue("M/M/1", arrival="lambda", service="mu").L()
+    lambda/(-lambda + mu)
+    """
 
     kind = "queue"
     _KEYS = ("model", "arrival", "service", "initial", "rewards", "costs")
@@ -45,12 +49,12 @@ class Queue(BirthDeath):
     @question
     def W(self) -> Expr:
         """The mean time in the system of an admitted customer: L/throughput, by Little's law."""
-        return self._mean(INDEX / self._service, per=self._busy)
+        return self._quotient(self._waiting / self._service, self._busy, plus=1 / self._service)
 
     @question
     def Wq(self) -> Expr:
         """The mean wait of an admitted customer: Lq/throughput, by Little's law."""
-        return self._mean(self._waiting / self._service, per=self._busy)
+        return self._quotient(self._waiting / self._service, self._busy)
 
     @question
     def throughput(self) -> Expr:
@@ -61,21 +65,19 @@ class Queue(BirthDeath):
     def utilization(self) -> Expr:
         """The fraction of time that one server is busy."""
         if self._servers is S.Infinity:
-            note(
-                "Each of infinitely many servers is almost never busy. L is the mean number at work."
-            )
+            note("One of infinitely many servers is almost never busy. L counts those at work.")
         return self._mean(self._busy / self._servers)
 
     @question
     def blocking(self) -> Expr:
         """The probability that an arriving customer is turned away."""
-        return self._seen_by_arrivals(INDEX >= self._room if self._room.is_finite else S.false)
+        return self._seen_by_arrivals(self._room <= INDEX if self._room.is_finite else S.false)
 
     @question
     def wait_probability(self) -> Expr:
         """The probability that an arriving customer is admitted and has to wait."""
-        waits = INDEX >= self._servers if self._servers.is_finite else S.false
-        return self._seen_by_arrivals(And(waits, INDEX < self._room))
+        waits = self._servers <= INDEX if self._servers.is_finite else S.false
+        return self._seen_by_arrivals(And(waits, self._room > INDEX))
 
     @question
     def min_servers(self) -> Expr:
@@ -88,7 +90,7 @@ class Queue(BirthDeath):
     def _seen_by_arrivals(self, event: Boolean) -> Expr:
         """Arrivals see each state in proportion to π(n) times the rate of arrival in it."""
         outside = self._offered / self._arrival
-        return self._mean(Piecewise((outside, event), (0, True)), per=outside)
+        return self._quotient(Piecewise((outside, event), (0, True)), outside)
 
     def _law(self, rates: Rates) -> Law:
         try:

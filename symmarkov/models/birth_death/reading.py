@@ -104,7 +104,7 @@ class SequenceReader:
             return self._adopted(key, key)
         if isinstance(key, str) and "{" not in key and (ends := range_ends(key)):
             first, last = map(self.formula, ends)
-            return And(INDEX >= first, INDEX <= last)
+            return And(first <= INDEX, last >= INDEX)
         if isinstance(key, str) and any(mark in key for mark in ("<", ">", "=", " in ", *"≤≥≠∈\\")):
             return read_condition(key, self._scope)
         return Eq(INDEX, self.formula(key))

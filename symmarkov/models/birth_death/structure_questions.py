@@ -17,9 +17,10 @@ from symmarkov.models.birth_death.blocks import Block, Recurrence, blocks_of, re
 from symmarkov.models.birth_death.equilibrium import span
 from symmarkov.models.birth_death.line import Rates
 from symmarkov.models.model import question
-from symmarkov.models.remarks import note
+from symmarkov.models.remarks import note, write_as
 from symmarkov.models.values import Band, LabelledMatrix, Listing, Record
 from symmarkov.notation.labels import States
+from symmarkov.notation.quantities import Factors, Terms
 
 # A row of a matrix, from the state's birth and death rates: its entries by their offset.
 _Row = Callable[[Expr, Expr], dict[int, Expr]]
@@ -33,7 +34,14 @@ class StructureQuestions(Answering):
 
     @question
     def _matrix(self) -> LabelledMatrix | Band:
-        return self._finite("matrix")._matrix() if self._line.size else self._band(self._row)
+        if self._line.size:
+            return self._finite("matrix")._matrix()
+        for state in (n for n in self._landmarks(general=False) if n is not None):
+            both = [self._shown(rate) for rate in self._rates_at_landmark(state)]
+            if self._continuous and all(rate.free_symbols for rate in both):
+                diagonal = tidy(-sum(both), self._assumptions)
+                write_as(diagonal, Factors(S.NegativeOne, Terms(*both)))
+        return self._band(self._row)
 
     @question
     def jump_matrix(self) -> LabelledMatrix | Band:
@@ -110,9 +118,7 @@ class StructureQuestions(Answering):
             blocks = blocks_of(rates)
             chosen = next((block for block in reversed(blocks) if block.is_closed), blocks[-1])
             if len(blocks) > 1 and chosen.is_closed:
-                note(
-                    f"This is about the closed class {{{self._span(chosen)}}}. See classes for the rest."
-                )
+                note(f"This is about the closed class {{{self._span(chosen)}}} only.")
             return recurrence_of(rates, chosen) is kind
 
         return Record({kind.value: self._condition(partial(is_kind, kind)) for kind in Recurrence})

@@ -75,7 +75,8 @@ class _Bound:
             condition = self._condition(found.notes)
         except InputError:
             condition = self.case.assumptions.reduce(Lt(last, first, evaluate=False))
-            if condition is S.false:  # else it is enough that the piece has no states
+            # A formula such as 5 − n is right on 0..K just if the part where it fails is empty.
+            if condition is S.false or not formula.has(INDEX):
                 raise
         parts = And.make_args(condition)
         found.conditions += [p for p in parts if p is not S.true and p not in found.conditions]
@@ -85,7 +86,7 @@ class _Bound:
         if first == last or not formula.has(INDEX):
             return self._at(first)
         ends = [first] if last is S.Infinity else [first, last]
-        inside = [INDEX >= first, *(INDEX <= end for end in ends[1:])]
+        inside = [first <= INDEX, *(end >= INDEX for end in ends[1:])]
         claim = self.case.assumptions.given(*inside).reduce(self._claim(formula))
         if claim is not S.false and not claim.has(INDEX):
             return claim
@@ -98,8 +99,8 @@ class _Bound:
         sample = [first + i for i in range(_SAMPLE) if self.case.proves_at_most(first + i, last)]
         for state in [*sample, *ends]:
             self._at(state)
-        if claim is S.false or (_is_linear(claim) and not formula.free_symbols - {INDEX}):
-            raise self._error(self.state, at(formula, self.state))
+        if claim is S.false or _is_linear(claim):
+            raise self._error(f"{self.state}, for some {self.state}", at(formula, self.state))
         shown = self._claim(at(formula, self.state))
         notes.append(f"It is taken for granted that {shown} in every state {self.state}.")
         return S.true
@@ -141,7 +142,7 @@ class _Bound:
             if root.is_integer and within:
                 raise self._error(root, S.NaN)
 
-    def _error(self, state: Expr, value: Expr) -> InputError:
+    def _error(self, state: Expr | str, value: Expr) -> InputError:
         if self.relation is Ge:
             return InputError(
                 f"in state {state}, birth and death add up to {tidy(1 - value)}, which is more "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from sympy import And, Basic, Expr, S
+from sympy import Basic, Expr, S
 
 from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, overlaid, resolved, term_in_case
 from symmarkov.algebra.series.terms import INDEX, at
@@ -15,8 +15,8 @@ from symmarkov.models.birth_death import BirthDeath, passage
 from symmarkov.models.birth_death.blocks import Block, blocks_of, escapes, resistances_of
 from symmarkov.models.birth_death.line import Rates
 from symmarkov.notation.quantities import Quantity, Terms, equation, written_product, written_sum
+from symmarkov.solutions.line_writing import condition_of, states_in
 from symmarkov.solutions.step import Step, derives, say
-from symmarkov.solutions.steps.birth_death import states_in
 from symmarkov.solutions.working import derivation
 
 # The working of these is that of the finite chain, where there is one.
@@ -82,10 +82,10 @@ def _steps(
         problem = pose(rates)
         return list(_Working(model, letter, state, problem, problem.solution()).steps())
 
-    outcomes, known = model._outcomes(steps, states)
+    outcomes, _ = model._outcomes(steps, states)
     case, longest = max(outcomes, key=lambda outcome: (not outcome.case.values, len(outcome.value)))
     if len(outcomes) > 1:
-        condition = model._shown(known.reduce(And(*case.conditions)))
+        condition = condition_of(model, case)
         yield Step(say("Take the case {}; the same steps settle the rest.", condition))
     yield from longest
 
@@ -163,7 +163,7 @@ class _Working:
             gap = Terms(self._unknown(INDEX + 1), -self._unknown(INDEX))
             pieces, name = resistances_of(rates, block), Quantity("gamma", self.state)
             sentence = say(
-                "So from one difference {} to the next there is a factor, and these multiply to {}.",
+                "Each difference {} brings one more factor. Their product is {}.",
                 gap,
                 name,
             )

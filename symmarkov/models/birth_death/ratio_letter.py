@@ -1,0 +1,34 @@
+"""A letter for λ/μ, as textbooks have: ρ, or a for the offered load of several servers."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sympy import Expr, Mul, Piecewise, Symbol, factorial
+
+from symmarkov.algebra.series.terms import is_plain
+from symmarkov.algebra.series.writing import Ratio, ratios_in, shortest, size
+from symmarkov.algebra.tidy import tidy
+
+
+class Letter(NamedTuple):
+    symbol: Symbol
+    ratio: Ratio
+
+    def shortening(self, form: Expr) -> Expr:
+        """The form with the letter in it, unless that is no shorter or would write λ as ρμ."""
+        if isinstance(form, Piecewise):
+            return Piecewise(*((self.shortening(formula), case) for formula, case in form.args))
+        short = self.ratio.named(form, self.symbol)
+        short = shortest([short, tidy(short)]) if is_plain(short) else short
+        hides_top = any({self.symbol, self.ratio.bottom} <= set(m.args) for m in short.atoms(Mul))
+        return short if size(short) < size(form) and not hides_top else form
+
+
+def letter_for(form: Expr, births: Collection[Symbol], taken: Collection[str]) -> Letter | None:
+    """The letter for a form that has a power of λ/μ and writes λ more than once."""
+    ratio = next((ratio for ratio in ratios_in(form) if ratio.top in births), None)
+    name = "a" if form.has(factorial) else "rho"
+    if ratio is None or name in taken or form.count(ratio.top) < 2:
+        return None
+    letter = Letter(Symbol(name, positive=True), ratio)
+    return letter if letter.shortening(form) != form else None
