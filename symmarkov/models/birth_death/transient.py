@@ -114,10 +114,6 @@ class TransientQuestions(Windows):
         state = self._free_state([*start, moment], letter)
         return DeferredFormula(state, self._ends, lambda: self._chance(start, state, moment), entry)
 
-    @property
-    def _ends(self) -> tuple[Expr, Expr]:
-        return self._shown(self._line.lowest), self._shown(self._line.highest)
-
     def _chance(self, start: Mapping[Expr, Expr], state: Expr, moment: Expr) -> Expr:
         """The probability of a state. With both births and deaths it is shown in α and β."""
         self._rely_on_rates()
