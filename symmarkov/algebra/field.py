@@ -132,6 +132,8 @@ class Field:
             raise ValueError(f"{power.value} is not in this field")
         exponent, index = min(exponents, key=lambda pair: abs(pair[0]))
         variable = RationalFunction(self.context.gen(index), self.one.numerator, self.relations)
+        if shift := self._powers[index].shift:
+            variable /= self.element(power.base) ** shift
         return variable ** int(exponent)
 
 

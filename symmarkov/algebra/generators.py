@@ -18,15 +18,16 @@ _HIGHEST_SHARED_POWER = 200
 
 
 class Power(NamedTuple):
-    """`base ** (multiple * term)`."""
+    """`base ** (multiple * term + shift)`. Only a generator has a shift."""
 
     base: Expr
     term: Expr
     multiple: Rational
+    shift: int = 0
 
     @property
     def value(self) -> Expr:
-        return self.base ** (self.multiple * self.term)
+        return self.base ** (self.multiple * self.term + self.shift)
 
     @property
     def is_arithmetic(self) -> bool:
@@ -82,12 +83,24 @@ def find_generators(expressions: Iterable[Expr]) -> list[Power]:
                 pending.append(power.base)
             if not power.is_arithmetic:
                 multiples[power.base, power.term].add(power.multiple)
+    shifts = _shifts(seen)
     found = [
-        Power(base, term, unit)
+        Power(base, term, unit, shifts.get((base, unit * term), 0))
         for (base, term), group in multiples.items()
         for unit in _units(group, keeps_base=term is S.One and base is not S.Exp1)
     ]
     return sorted(found, key=_order)
+
+
+def _shifts(expressions: Iterable[Expr]) -> dict[tuple[Expr, Expr], int]:
+    """The lowest k in `sum ** (x + k)`. `(1 - p)**n / (1 - p)` would have a false pole at p = 1."""
+    shifts: dict[tuple[Expr, Expr], int] = {}
+    for expression in expressions:
+        if expression.is_Pow and expression.base.is_Add and expression.exp.is_Add:
+            shift, rest = expression.exp.as_coeff_Add()
+            if shift.is_Integer and shift < shifts.get((expression.base, rest), 0):
+                shifts[expression.base, rest] = int(shift)
+    return shifts
 
 
 def _units(multiples: set[Rational], keeps_base: bool) -> set[Rational]:

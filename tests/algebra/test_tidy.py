@@ -90,6 +90,12 @@ def test_what_cannot_be_multiplied_out_is_left_alone(expression):
     assert tidy(expression) == expression
 
 
+def test_a_lowered_exponent_brings_in_no_pole():
+    assert tidy(a + (1 - p) ** (n - 1) + (1 - p) ** n).subs(n, 3).subs(p, 1) == a
+    assert tidy(a + (1 - p) ** (n - 2)) == a + (1 - p) ** (n - 2)
+    assert tidy((1 - p) ** (n - 1) - p * (1 - p) ** (n - 1) - (1 - p) ** n) == 0
+
+
 def test_assumptions_turn_factors():
     expression = (lam - mu) / (p - 1)
     assert tidy(expression) == (mu - lam) / (1 - p)
