@@ -164,7 +164,8 @@ class LatexPrinter(Printer):
     def _write_Piecewise(self, cases: sp.Piecewise) -> Written:
         with self.flat(False):
             rows = [self._case(value, condition) for value, condition in cases_of(cases)]
-        return Written(r"\begin{cases} " + r" \\[2ex] ".join(rows) + r" \end{cases}", Level.OPEN)
+        end = r" \\[3.5ex] " if any(r"\sum" in row for row in rows) else r" \\[2ex] "
+        return Written(rf"\begin{{cases}} {end.join(rows)} \end{{cases}}", Level.OPEN)
 
     def _case(self, value: Expr, condition: Basic | None) -> str:
         when = (

@@ -55,14 +55,17 @@ def _record(record: Mapping[str, Any], name: Basic | None, values: Values) -> li
 
 
 def _optimum(record: Mapping[str, Any], name: Basic | None, values: Values) -> list[Block]:
-    best = Equations([values.equation(name, record["best"])])
+    best: list[Block] = [
+        Paragraph(("The best value is",), leads=True),
+        Equations([values.equation(name, record["best"])]),
+    ]
     if record["at"] is None:
-        return [best, Paragraph(("This bound is approached, but never reached.",))]
+        return [*best, Paragraph(("This bound is approached, but never reached.",))]
     places = [
         values.equation(symbol if isinstance(symbol, Basic) else Symbol(symbol), place)
         for symbol, place in record["at"].items()
     ]
-    return [best, Paragraph(("reached at",), leads=True), Equations(places)]
+    return [*best, Paragraph(("reached at",), leads=True), Equations(places)]
 
 
 def _braced(labels: Iterable[Hashable], most: int | None = None) -> str:

@@ -138,7 +138,8 @@ def _matrix_parts(lead: str, grid: list[list[str]], page: Page) -> Iterator[Disp
     widths = _widths(grid)
     around = width_of(lead) + 3
     room = inf if page.on_web else page.width / SMALLEST_SCALE - around
-    runs = column_runs(widths, room)
+    is_nearly_within = sum(widths) <= room * 1.15  # a last column on its own would look lost
+    runs = column_runs(widths, inf if is_nearly_within else room)
     for columns in runs:
         top, *rows = [[row[j] for j in columns] for row in grid]
         width = sum(widths[j] for j in columns) + around
