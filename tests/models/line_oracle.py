@@ -2,21 +2,31 @@
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy
 
 from symmarkov import ContinuousChain, DiscreteChain
 
 
+def _spelled(text):
+    return re.sub(r"\blambda\b", "lamda", text)
+
+
+@lru_cache(maxsize=None, typed=True)
+def _parsed(formula, names):
+    return sympy.sympify(_spelled(str(formula)), locals={n: sympy.Symbol(n) for n in names})
+
+
 def read_back(formula, point):
     """Through its text, with plain symbols, so that nothing but the printed formula counts."""
-
-    def spell(text):
-        return re.sub(r"\blambda\b", "lamda", text)
-
-    symbols = {spell(name): sympy.Symbol(spell(name)) for name in point}
-    values = {symbols[spell(name)]: sympy.Rational(str(value)) for name, value in point.items()}
-    return sympy.sympify(spell(str(formula)), locals=symbols).subs(values).doit()
+    values = {_spelled(name): sympy.Rational(str(value)) for name, value in point.items()}
+    expression = _parsed(formula, tuple(values))
+    return (
+        sympy.S(expression)
+        .subs({sympy.Symbol(name): value for name, value in values.items()})
+        .doit()
+    )
 
 
 def assert_gives(solution, point, wanted):

@@ -53,7 +53,7 @@ class DeferredFormula(IndexedFormula, Deferred):
 
     @property
     @remembered
-    def formula(self) -> Expr:  # type: ignore[override]
+    def formula(self) -> Expr:
         return vars(self)["_general"]()
 
     def _settled(self) -> IndexedFormula:

@@ -1,7 +1,8 @@
 """Stationary distributions, from the cut equations π(n − 1)·birth(n − 1) = π(n)·death(n)."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from operator import truediv
 
 from sympy import Add, Expr, Function, S, Sum
 
@@ -161,9 +162,9 @@ def return_times(rates: Rates, *, continuous: bool) -> list[Piece]:
         elif block.is_closed and recurrence_of(rates, block) is Recurrence.POSITIVE:
             law = Law(rates, block)
             total = 1 / law.name if law.is_long else law.total
-            times = mapped(lambda weight, total=total: total / weight, law.weights)
+            times = mapped(partial(truediv, total), law.weights)
             if continuous:
                 exits = clipped(rates.exits, block.first, block.last, rates.case)
-                times = overlaid(lambda time, rate: time / rate, times, exits, rates.case)
+                times = overlaid(truediv, times, exits, rates.case)
         result += times
     return fused(result)

@@ -35,7 +35,7 @@ class FiniteLine(LineDescription):
     @cached_property
     def _chain(self) -> DiscreteChain | ContinuousChain:
         """The same process as a finite chain."""
-        states = self.states
+        states = range(self.states[0], self.states[-1] + 1)
         births = self._listed(lambda case: self._line.rates(case).births)
         deaths = self._listed(lambda case: self._line.rates(case).deaths)
         moves = {(n, n + 1): rate for n, rate in zip(states, births, strict=True) if rate != 0}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from sympy import Basic, Dummy, Expr, Le, S, Symbol
 from sympy.logic.boolalg import Boolean
@@ -32,7 +32,7 @@ from symmarkov.notation.labels import States, check_state_count
 class LineKeys(Optimisable):
     """Inside, the state is `INDEX`, and each whole-number symbol is known by sympy to be whole."""
 
-    _KEYS: tuple[str, ...] = (
+    _KEYS: ClassVar[tuple[str, ...]] = (
         *("states", "birth", "death", "time", "absorbing", "initial", "population"),
         *("rewards", "costs", "transition_rewards", "transition_costs"),
     )
@@ -166,7 +166,9 @@ class LineKeys(Optimisable):
     def _place_break_points(self, formula: Expr) -> None:
         """A symbolic break point, such as the c of min(n, c), is taken to be among the states."""
         for point in break_points(formula):
-            if point.free_symbols and point.is_integer:
+            if point.is_Integer and self._line.size is None:
+                check_state_count(int(point))
+            elif point.free_symbols and point.is_integer:
                 self._adopt(Le(self._line.lowest - 1, point))
                 self._adopt(Le(point, self._line.highest))
 

@@ -134,10 +134,8 @@ class LongRunQuestions(HittingQuestions):
             )
             return fused(reduce(lambda a, b: overlaid(add, a, b, rates.case), parts))
 
-        def on_chain() -> ByState:
-            return self._chain.distribution(S.Infinity)
-
-        return self._sequence(limit, tuple(self._initial or ()), on_chain)
+        starts = tuple(self._initial or ())
+        return self._sequence(limit, starts, lambda: self._chain.distribution(S.Infinity))
 
     def _shares(self, rates: Rates) -> list[Expr]:
         """The probability of ending in each positive recurrent class, from `initial`."""
@@ -163,10 +161,8 @@ class LongRunQuestions(HittingQuestions):
         line = self._line
         if not self._is_plain_chain(sequences=values):
             return False
-        if (
-            line.size <= _MOST_LISTED
-            or max(map(len, (line.birth, line.death, values))) > _MOST_LISTED
-        ):
+        is_list = max(map(len, (line.birth, line.death, values))) > _MOST_LISTED
+        if is_list or len(self.states) <= _MOST_LISTED:
             return True
         pieces = (
             p for part in (*line.birth, *line.death, *values) for p in resolved([part], self._root)

@@ -7,7 +7,7 @@ is done class by class, since a class needs only the values in the states just o
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from operator import mul, truediv
+from operator import add, mul, truediv
 
 from sympy import Expr, Product, S, Sum, Tuple, harmonic
 
@@ -90,9 +90,7 @@ class FirstStep:
             sides = {side for piece in reward for side in self._sides(piece)}
             return [Piece(block.first, block.last, _infinity(sides - {0}))]
         endless = [p._replace(value=p.value and _infinity(self._sides(p))) for p in reward]
-        return overlaid(
-            lambda a, b: a + b, endless, self._within(self.payoff, block), self.rates.case
-        )
+        return overlaid(add, endless, self._within(self.payoff, block), self.rates.case)
 
     def _sides(self, piece: Piece) -> set[int]:
         ends = [piece.first <= INDEX, piece.last is S.Infinity or piece.last >= INDEX]
@@ -204,7 +202,7 @@ def time_problem(rates: Rates, targets: tuple[Expr, ...]) -> FirstStep:
     return problem if S.Infinity in targets else replace(problem, escape=S.Infinity)
 
 
-def time_variances(problem: FirstStep, *, continuous: bool) -> list[Piece]:
+def time_variances(problem: FirstStep, *, continuous: bool) -> Pieces:
     """The second moment is the reward at rate 2m, or 2m − 1 in steps, where m is the mean."""
     rates, step = problem.rates, int(not continuous)
 
@@ -247,8 +245,8 @@ def _leaving_by(rates: Rates, block: Block, so_far: Pieces, *, upwards: bool) ->
     sums = (tail_sums if upwards else running_sums)(resistances, case)
     shares = shifted(overlaid(truediv, resistances, sums, case), 0 if upwards else 1)
     moves = rates.births if upwards else rates.deaths
-    inside = (clipped(pieces, block.first, block.last, case) for pieces in (moves, shares))
-    return overlaid(lambda a, b: a + b, so_far, overlaid(mul, *inside, case), case)
+    moves, shares = (clipped(pieces, block.first, block.last, case) for pieces in (moves, shares))
+    return overlaid(add, so_far, overlaid(mul, moves, shares, case), case)
 
 
 def _finite(states: tuple[Expr, ...]) -> list[Expr]:

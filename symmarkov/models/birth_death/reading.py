@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sympy import And, Basic, Eq, Expr, Piecewise, S, Symbol
+from sympy import And, Basic, Eq, Expr, Integer, Piecewise, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.series.pieces import Piece, break_points
@@ -126,7 +126,7 @@ def _by_number(table: Mapping[Any, Any], first: Expr, last: Expr, default: Expr)
     if None in values or not (first.is_Integer and last.is_Integer):
         return []
     for state in values:
-        if not (state.is_Integer and first - 1 <= state <= last + 1):
+        if not (isinstance(state, Integer) and first - 1 <= state <= last + 1):
             raise InputError(f"there is no state {state}. Remove it from the table.")
     return [values.get(first + i, default) for i in range(last - first + 1)]
 

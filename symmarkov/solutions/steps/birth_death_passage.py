@@ -159,6 +159,7 @@ class _Working:
     def _differences(self, block: Block) -> Iterator[Step]:
         rates, case = self.problem.rates, self.problem.rates.case
         leaves_up = block.up and (not block.is_endless or escapes(rates, block))
+        pieces: Pieces
         if block.down and leaves_up:
             gap = Terms(self._unknown(INDEX + 1), -self._unknown(INDEX))
             pieces, name = resistances_of(rates, block), Quantity("gamma", self.state)
