@@ -59,6 +59,8 @@ def _optimum(record: Mapping[str, Any], name: Basic | None, values: Values) -> l
         Paragraph(("The best value is",), leads=True),
         Equations([values.equation(name, record["best"])]),
     ]
+    if record["best"] in (S.Infinity, S.NegativeInfinity) and record["at"] is None:
+        return [Paragraph(("There is no bound: it goes to ", record["best"], "."))]
     if record["at"] is None:
         return [*best, Paragraph(("This bound is approached, but never reached.",))]
     places = [
@@ -160,11 +162,11 @@ def _regions(regions: Sequence[Mapping[str, Any]], symbol: Basic, values: Values
 
 
 def _by_action(policy: Vector) -> Words:
-    """keep: new, good; replace: worn."""
+    """keep in new, good; replace in worn."""
     states: dict[Hashable, list[str]] = {}
     for state, action in policy.items():
         states.setdefault(action, []).append(label_text(state))
-    return ("; ".join(f"{action}: {', '.join(group)}" for action, group in states.items()),)
+    return ("; ".join(f"{action} in {', '.join(group)}" for action, group in states.items()),)
 
 
 def _range(region: Mapping[str, Any], symbol: Basic, values: Values) -> Words:

@@ -50,9 +50,10 @@ class Values:
             return [_band(value, name)]
         if isinstance(value, Expr | MatrixBase):
             return [Equations([self.equation(name, value)])]
-        first, *rest = self.cell(value) or ("",)
-        start = first.capitalize() if _is_condition(value) else first
-        return [Paragraph((start, *rest, "."))]
+        if not _is_condition(value):  # an action
+            return [Paragraph(self.cell(value))]
+        first, *rest = self.cell(value)
+        return [Paragraph((first.capitalize(), *rest, "."))]
 
     def decimal(self, value: Any) -> Rounded | None:
         return beside(value, self.digits) if self.decimals else None
@@ -71,7 +72,9 @@ class Values:
         if not isinstance(value, Basic):
             return (label_text(value),)
         decimal = self.decimal(value)
-        return (value,) if decimal is None else (value, " = " if decimal.exact else " ≈ ", decimal)
+        if decimal is None or (decimal.exact and self.digits is None and value.q <= 100):
+            return (value,)  # −4/5 = −0.8 in every cell would only clutter a table
+        return (value, " = " if decimal.exact else " ≈ ", decimal)
 
     def matrix(
         self,
