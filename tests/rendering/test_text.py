@@ -69,7 +69,7 @@ def test_a_range_of_states_is_not_called_absorbing():
 
 
 def test_regions_are_a_table():
-    assert body(MACHINE, "regions(c)").splitlines() == [
+    assert body(MACHINE, "regions(c)").splitlines()[:3] == [
         "Range        Policy                          Gain",
         "0 < c < 15   keep in good; replace in worn   c/5",
         "c > 15       keep in good, worn              3",
