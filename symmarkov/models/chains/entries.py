@@ -1,6 +1,6 @@
 """The exact values of a table's cells, and the names of their places for messages."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 from numbers import Number
 from typing import Any
@@ -79,7 +79,7 @@ class Entries:
         return value
 
 
-def _key(cell: Any) -> Hashable:
+def _key(cell: Any) -> object:
     """Equal only for cells of one meaning, unlike 1 and True, or floats of two sizes."""
     if type(cell) is str:
         return cell
