@@ -1,5 +1,6 @@
 """Queues against published formulas, and against the measures' definitions on a finite chain."""
 
+from fractions import Fraction
 from functools import cache
 
 import pytest
@@ -100,6 +101,11 @@ def test_many_servers_agree_with_erlangs_recursion():
         lost = 190 * lost / (servers + 190 * lost)
     assert Queue("M/M/200/200", 190, 1).blocking() == lost
     assert Queue("M/M/200", 190, 1).wait_probability() == 200 * lost / (200 - 190 * (1 - lost))
+
+
+def test_a_huge_population_needs_no_huge_factorial():
+    queue = Queue("M/M/15/15/1000000000", "1/10^8", 1)
+    assert queue.blocking() == by_definition(Fraction(1, 10**8), 1, 15, 15, 10**9)["blocking"]
 
 
 def test_stability_and_the_fewest_servers():

@@ -217,7 +217,9 @@ def term_at(pieces: Pieces, index: Expr, case: Case, finish: Callable[[Expr], Ex
             if where.proves_at_most(last, index) and _meet(piece, following, last):
                 continue
             has_next = following is pieces[-1] or case.proves_at_most(last + 1, following.last)
-            last += int(has_next and _meet(piece, following, last + 1))
+            helps = last.as_coeff_Add()[0] != 0 or where.proves_at_most(index, last + 1)
+            # The formula may be right one further, which turns n ≤ c − 1 into n ≤ c.
+            last += int(helps and has_next and _meet(piece, following, last + 1))
         is_single = last == piece.first or (following and where.proves_at_most(last, index))
         value = finish(at(piece.value, last if is_single else index))
         if not following or where.proves_at_most(index, last):

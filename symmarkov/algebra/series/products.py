@@ -13,6 +13,7 @@ from symmarkov.algebra.series.cases import Case
 from symmarkov.algebra.series.pieces import Piece, Pieces, fused
 from symmarkov.algebra.series.terms import (
     INDEX,
+    LARGEST_FACTORIAL,
     agree,
     at,
     collected,
@@ -27,8 +28,6 @@ from symmarkov.algebra.series.writing import shortest
 from symmarkov.algebra.tidy import factors, tidy
 
 _SHIFTS = (1, 2, 3)
-# sympy works out the factorial of a number at once, however few of its factors are wanted.
-_LARGEST_FACTORIAL = 10_000
 
 
 def running_products(ratios: Pieces, start: Expr, case: Case) -> list[Piece]:
@@ -102,7 +101,7 @@ def _from_first(factor: Expr, first: Expr) -> Expr:
 
 def _of_consecutive(root: Expr, piece: Piece, case: Case) -> tuple[int, Expr] | None:
     """The sign of k − root on the piece, and the running product of its size."""
-    if root.is_Integer and abs(root) > _LARGEST_FACTORIAL:
+    if root.is_Integer and abs(root) > LARGEST_FACTORIAL:
         return None
     if root.is_integer and case.proves_at_most(root + 1, piece.first):
         return 1, factorial(INDEX - root) / factorial(piece.first - 1 - root)

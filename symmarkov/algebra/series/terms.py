@@ -34,6 +34,8 @@ from symmarkov.algebra.tidy import factors, tidy
 INDEX = Dummy("n", integer=True)
 # A sum or a product of at most this many terms is written out.
 FEW = 8
+# sympy works out the factorial of a number at once, however few of its factors are wanted.
+LARGEST_FACTORIAL = 10_000
 
 Monomial = frozenset[tuple[Expr, Expr]]  # bases with their exponents
 Terms = Mapping[Monomial, Expr]
@@ -217,12 +219,16 @@ def _expanded(formula: Expr) -> list[_Term]:
         return [(S.One, {S.Exp1: formula.as_base_exp()[1].expand()})]
     if formula.is_Pow:
         return _power(formula.base, formula.exp)
-    if isinstance(formula, binomial) and all(part.is_integer for part in formula.args):
+    if isinstance(formula, binomial) and all(map(_has_factorial, formula.args)):
         top, bottom = formula.args
         return _expanded(factorial(top) / (factorial(bottom) * factorial(top - bottom)))
     if isinstance(formula, Sum | Product) and (short := _written_out(formula)) is not None:
         return _expanded(short)
     return [(S.One, {formula: S.One})]
+
+
+def _has_factorial(number: Expr) -> bool:
+    return bool(number.is_integer) and not (number.is_Integer and number > LARGEST_FACTORIAL)
 
 
 def _written_out(formula: Sum | Product) -> Expr | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from sympy import Add, Basic, Dummy, Expr, Piecewise, Pow, Product, S, Sum, Symbol, exp
+from sympy import Add, Basic, Dummy, Expr, Piecewise, Pow, Product, S, Sum, Symbol, exp, factorial
 
 from symmarkov.algebra.series.monomials import with_binomials, written_term
 from symmarkov.algebra.series.terms import (
@@ -126,6 +126,14 @@ def _in_ratio(write: Callable[..., Expr], formulas: list[Expr], assumptions: Ass
     ratio = ratios[0]
     named = (ratio.named(formula, _RATIO) for formula in formulas)
     form = write(*named, _Known(assumptions, ratio.value))
+    if not any(formula.has(Sum, factorial) for formula in formulas):
+        # Not where that splits up a difference: n/(q − p) is better than n/(p(q/p − 1)).
+        plain = write(*formulas, _Known(assumptions))
+        powers = {
+            power: _RATIO**power.exp for power in plain.atoms(Pow) if power.base == ratio.value
+        }
+        if size(plain.xreplace(powers)) < size(form):
+            return plain
     upside_down = {
         power: (1 / ratio.value) ** -power.exp
         for power in form.atoms(Pow)
@@ -223,6 +231,7 @@ def _normalised(terms: Terms, known: _Known) -> tuple[Expr, Expr]:
     if not units:
         units = [(terms[m], _exponentials(m)) for m in monomials]
         units.append((1 / terms[monomials[0]].as_numer_denom()[1], ONE))
+    units = [(abs(c) if c.is_Number else c, monomial) for c, monomial in units]
     safe = [c * product_of(monomial) for c, monomial in units if known.may_divide(terms, c)]
     formula = formula_of(terms)
     options = {_in_groups(terms_of(formula / u), known): u for u in dict.fromkeys(safe or [S.One])}

@@ -78,8 +78,9 @@ class _Bound:
             # A formula such as 5 − n is right on 0..K just if the part where it fails is empty.
             if condition is S.false or not formula.has(INDEX):
                 raise
-        parts = And.make_args(condition)
-        found.conditions += [p for p in parts if p is not S.true and p not in found.conditions]
+        for part in And.make_args(condition):
+            if not self.case.assumptions.given(*found.conditions).decide(part):
+                found.conditions.append(part)
 
     def _condition(self, notes: list[str]) -> Boolean:
         first, last, formula = self.piece
