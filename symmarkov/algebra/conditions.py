@@ -133,6 +133,8 @@ def _written(expr: Expr, wanted: Signs, facts: Facts) -> Boolean:
         ranges = _ranges(expr, wanted, facts)
         if not ranges.has(CRootOf) or expr.has(CRootOf):
             return ranges
+    if (undone := _without_logarithm(expr, facts)) is not None:
+        return simplest(relation(undone, wanted), facts)
     if not expr.is_Add:
         return relation(expr, wanted)
     plus = sp.Add(*(term for term in expr.args if term.as_coeff_Mul()[0] > 0))
@@ -146,6 +148,15 @@ def _written(expr: Expr, wanted: Signs, facts: Facts) -> Boolean:
         if fewer and (side := facts.signs(2 * left - expr)) in (POSITIVE, NEGATIVE):
             return simplest(relation(squares, product_signs([side, wanted])), facts)
     return _facing(plus, wanted, minus)
+
+
+def _without_logarithm(expr: Expr, facts: Facts) -> Expr | None:
+    """a·log(u) + b has the sign of a·(u − exp(−b/a)), for numbers a and b."""
+    b, term = expr.as_independent(*expr.free_symbols, as_Add=True)
+    a, logarithm = term.as_coeff_Mul()
+    if isinstance(logarithm, sp.log) and facts.signs(u := logarithm.args[0]) == POSITIVE:
+        return a * (u - sp.exp(-b / a))
+    return None
 
 
 def _square_roots(expr: Expr) -> set[Expr]:

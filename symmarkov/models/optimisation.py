@@ -1,13 +1,14 @@
 """The questions that choose the value of a symbol."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from sympy import Expr
 
 from symmarkov.errors import InputError
 from symmarkov.models.model import Model, question
-from symmarkov.models.remarks import remembered
+from symmarkov.models.parameters import read_values
+from symmarkov.models.remarks import note, remembered
 from symmarkov.models.values import Listing, Record
 
 if TYPE_CHECKING:
@@ -43,6 +44,16 @@ class Optimisable(Model):
 
     def _rely_on_entries(self) -> None:
         """Require that the model's probabilities and rates are valid ones."""
+
+    @remembered
+    def _without_values(self, *names: str) -> Self:
+        """The model in which these symbols are free to vary, though `set` gave them values."""
+        values = read_values(self._keys.get("set", {}))
+        if not (fixed := [name for name in names if name in values]):
+            return self
+        for name in fixed:
+            note(f"The value that is set for {name} is not used here.")
+        return self._with(set={name: v for name, v in values.items() if name not in fixed})
 
     def _choice(self, goal: Any, arguments: tuple[Any, ...], is_equation: bool = False) -> "Choice":
         flat = [

@@ -101,6 +101,36 @@ def test_a_value_that_is_set_is_put_aside():
     assert "not used" in solution.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("condition", "rate"),
+    [("mu in {12, 15, 20}", 15), ("mu = 12 or mu = 20", 20), ("W <= 1/2 and mu <= 14", 14)],
+)
+def test_a_condition_is_read_by_the_whole_grammar(condition, rate):
+    queue = Queue(model="M/M/1", arrival=10, service="mu")
+    solution = solve(queue, f"minimize(5 mu + 20 L, mu, {condition})")
+    assert solution.value == {"best": 5 * rate + Rational(200, rate - 10), "at": {"mu": rate}}
+
+
+def test_the_most_machines_that_leave_the_repairer_idle_half_the_time():
+    shop = Queue(model="M/M/1/M/M", arrival="1/10", service=1)
+    idle = [shop.subs(M=count).stationary()[0] for count in (5, 6)]
+    assert idle[0] > S.Half > idle[1]
+    assert shop.maximize("M", "M", "stationary[0] >= 1/2").best == 5
+
+
+def test_servers_and_room_are_chosen_together():
+    queue, cost = Queue(model="M/M/c/K", arrival=5, service=2), "4 c + K + 20 blocking"
+    pairs = [(c, k) for k in range(1, 6) for c in range(1, k + 1)]
+    best, c, k = min((solve(queue.subs(c=c, K=k), cost).value, c, k) for c, k in pairs)
+    assert queue.minimize(cost, "c", "K", "K <= 5") == {"best": best, "at": {"c": c, "K": k}}
+
+
+def test_a_condition_on_a_logarithm_is_written_without_it():
+    queue = Queue(model="M/M/1", arrival=10, service="mu")
+    conditions = solve(queue, "solve_for(P(X > n) = 0.01, n)").conditions
+    assert sp.And(*conditions).as_set() == sp.Interval.Lopen(10, 1000)
+
+
 def test_a_target_that_is_a_symbol_brings_its_condition():
     solution = solve(MACHINE, "solve_for(stationary[up] = A, mu)")
     target = sp.Symbol("A", positive=True)

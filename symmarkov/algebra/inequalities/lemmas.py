@@ -173,6 +173,18 @@ def _series(g: sp.Sum | sp.Product, prover: Prover) -> Iterator[Claim]:
         first = value_at(g.function, {bound: low}) if low.is_Integer else None
         if -1 not in more and first is not None and first.is_Rational:
             yield Claim(g - first, terms | ZERO if 0 in more else terms)
+            if more == POSITIVE and (second := _growing_term(g, low + 1)) is not None:
+                yield Claim(g - first - second, terms | ZERO)
+
+
+def _growing_term(g: sp.Sum, place: Expr) -> Expr | None:
+    """A term that is a polynomial in the size alone, such as M!/(M − 1)! = M."""
+    index, _, high = g.limits[0]
+    term = value_at(g.function, {index: place})
+    if term is None or not high.is_Symbol or term.free_symbols != {high}:
+        return None
+    term = term.xreplace({sp.factorial(high): high * sp.factorial(high - 1)})
+    return term if term.is_polynomial(high) else None
 
 
 def _function(g: Expr, prover: Prover) -> Iterator[Claim]:

@@ -22,7 +22,7 @@ Solver = Callable[[Problem, Assumptions], Optimum | None]
 
 _FEW = 24
 _MOST_VALUES = 1000
-# Allowed values, after which an endless range is given up.
+# Values from the first allowed one, after which an endless range is given up.
 _PATIENCE = 130
 
 
@@ -50,9 +50,9 @@ def is_due(count: int) -> bool:
     return count > 0 and count & (count - 1) == 0
 
 
-def _not_ruled_out(n: Symbol, last: Integer) -> LimitExceeded:
+def _not_ruled_out(n: Symbol, last: Integer, so_far: str = "") -> LimitExceeded:
     return LimitExceeded(
-        f"The values of {n} beyond {last} could not be ruled out. "
+        f"The values of {n} beyond {last} could not be ruled out.{so_far} "
         f'Give it a bound, as in assume = ["{n} <= {last}"].'
     )
 
@@ -86,6 +86,8 @@ def optimum_by_counting(
     """Count through n, and `solve` for any other variables at each of its values."""
     problem = replace(problem, variables=(n, *(x for x in problem.variables if x != n)))
     is_short = has_few_values(n, problem.region)
+    is_endless = _own_values(n, problem.region).sup.is_infinite
+    patience = _FEW if any(x.is_integer for x in problem.variables[1:]) else _PATIENCE
     leader, rows, rest, stale = None, [], None, 0
     for tried, value in enumerate(whole_values(n, problem.region), 1):
         stale += 1
@@ -101,8 +103,8 @@ def optimum_by_counting(
         if found and is_due(tried) and (limit := _approached(problem, value, known)):
             leader = best_of([leader, limit], problem.sense, known)
             break
-        if len(rows) == _PATIENCE and _own_values(n, problem.region).sup.is_infinite:
-            raise _not_ruled_out(n, value)
+        if leader and is_endless and value - rows[0][0][n] >= patience:
+            raise _not_ruled_out(n, value, f" Up to there, {n} = {leader.point[n]} is best.")
     evidence = (Shortlist(problem.variables, tuple(rows), rest),)
     return leader and replace(leader, evidence=evidence)
 

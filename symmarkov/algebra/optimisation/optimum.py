@@ -83,8 +83,10 @@ def _solve_piece(problem: Problem, known: Assumptions) -> Optimum | None:
         allowed = _solve_piece(replace(problem, objective=S.Zero), known)
         return allowed and Optimum(problem.objective, allowed.point, tied=True)
     counts = [n for n in problem.variables if n.is_integer]
-    if counts and has_few_values(counts[0], inside):
-        return optimum_by_counting(problem, counts[0], known, _solve)
+    few = [n for n in counts if has_few_values(n, inside)]
+    # A sum up to one count gives no formula for the best value of another.
+    if few or (len(counts) > 1 and problem.objective.has(sp.Sum)):
+        return optimum_by_counting(problem, (few or counts)[0], known, _solve)
     try:
         return _one_at_a_time(problem, known)
     except LimitExceeded:

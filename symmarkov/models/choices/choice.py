@@ -30,8 +30,9 @@ class Choice:
     variables: tuple[Symbol, ...]
     assumed: Assumptions
     limits: tuple[Boolean, ...]
-    # The goal and the conditions as they were typed: formulas, with operators between them.
-    typed: tuple[tuple[str, ...], ...]
+    # Those of the sides and of the conditions that were given as text.
+    typed_sides: Sequence[str]
+    typed_limits: Sequence[str]
 
     @property
     def region(self) -> Assumptions:
@@ -85,8 +86,6 @@ class Choice:
                 remarks.note(
                     f"If {_in_words(case.condition)}, {_solutions_in_words(case.result, x)}."
                 )
-        if not main.result.values:
-            remarks.note(f"No allowed value of {x} gives this.")
         for value in main.result.fractional:
             remarks.note(
                 f"The formula has this value at {x} = {value}, "

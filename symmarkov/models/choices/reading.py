@@ -1,35 +1,21 @@
 """The arguments of `maximize`, `minimize` and `solve_for`, as a formula, symbols and a region."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from sympy import And, Basic, Eq, Expr, Symbol, ordered
-from sympy.core.relational import Relational
+from sympy import And, Basic, Eq, Symbol, ordered
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.errors import InputError, quoted, suggestion
 from symmarkov.models import remarks
 from symmarkov.models.choices.choice import Choice
-from symmarkov.models.parameters import name_of, read_values
+from symmarkov.models.parameters import name_of
 from symmarkov.notation.brackets import split_top_level
 
 if TYPE_CHECKING:
     from symmarkov.models.optimisation import Optimisable
 
-# Each spelling comes before any shorter one that is part of it.
-_OPERATORS = {
-    "<=": "<=",
-    "≤": "<=",
-    ">=": ">=",
-    "≥": ">=",
-    "!=": "!=",
-    "≠": "!=",
-    "==": "==",
-    "=": "==",
-    "<": "<",
-    ">": ">",
-}
+_SIGNS_OF_A_CONDITION = frozenset("<>=≤≥≠{")
 
 
 def read_choice(
@@ -40,11 +26,12 @@ def read_choice(
     names = list(dict.fromkeys(name_of(a) for a in arguments if not _is_condition(a)))
     if not names:
         raise InputError("name the symbol to choose after the question, as in maximize(Q, mu).")
-    model = _without_values(model, names)
+    model = model._without_values(*names)
+    formulas = _sides(goal) if is_equation else [goal]
     # What the formulas rely on limits the choice, and is no condition of the answer.
     with remarks.collecting() as said:
-        sides = _equation(model, goal) if is_equation else (model._formula(goal),)
-        limits = [limit for bound in bounds for limit in _conditions(model, bound)]
+        sides = [model._formula(formula) for formula in formulas]
+        limits = [model._read_condition(b) if isinstance(b, str) else And(b) for b in bounds]
         model._rely_on_entries()
     for sentence in said.notes:
         remarks.note(sentence)
@@ -57,64 +44,37 @@ def read_choice(
 
     assumed = model._assumptions
     assumed = assumed.bare.given(*map(renamed, assumed.facts))
-    is_typed = all(isinstance(text, str) for text in (goal, *bounds))
     return Choice(
         model,
         tuple(map(renamed, sides)),
         variables,
         assumed,
         tuple(map(renamed, [*said.conditions, *limits])),
-        tuple(tuple(_parts(str(text))) for text in (goal, *bounds)) if is_typed else (),
+        [text for text in formulas if isinstance(text, str)],
+        [text for text in bounds if isinstance(text, str)],
     )
 
 
 def _is_condition(argument: Any) -> bool:
     if isinstance(argument, str):
-        return len(_parts(argument)) > 1
+        return not _SIGNS_OF_A_CONDITION.isdisjoint(argument)
     return isinstance(argument, Boolean | bool) and not isinstance(argument, Symbol)
 
 
-def _parts(text: str) -> list[str]:
-    """The formulas of a chain of comparisons, with the operators between them."""
-    for spelling, operator in _OPERATORS.items():
-        first, *rest = split_top_level(text, spelling) or [""]
-        if rest:
-            return [*_parts(first), *(p for side in rest for p in (operator, *_parts(side)))]
-    return [text]
-
-
-def _conditions(model: "Optimisable", condition: Any) -> list[Boolean]:
-    if not isinstance(condition, str):
-        return [And(condition)]
-    parts = _parts(condition)
-    sides = pairwise(map(model._formula, parts[::2]))
-    return [
-        Relational(left, right, operator, evaluate=False)
-        for (left, right), operator in zip(sides, parts[1::2], strict=True)
-    ]
-
-
-def _equation(model: "Optimisable", goal: Any) -> tuple[Expr, Expr]:
-    if isinstance(goal, Eq):
-        return model._formula(goal.lhs), model._formula(goal.rhs)
-    parts = _parts(goal) if isinstance(goal, str) else []
-    if len(parts) != 3 or parts[1] != "==":
-        hint = " For the least value that meets a bound, ask minimize(x, x, Q <= value)."
+def _sides(equation: Any) -> Sequence[Any]:
+    if isinstance(equation, Eq):
+        return equation.args
+    text = equation if isinstance(equation, str) else ""
+    is_bound = any(len(split_top_level(text, sign)) > 1 for sign in ("<", ">", "≤", "≥", "!="))
+    sides = split_top_level(text.replace("==", "="), "=")
+    if is_bound or len(sides) != 2:
         raise InputError(
-            f"{quoted(goal)} is not an equation. Write one, as in solve_for(stationary[up] = 0.99, "
-            f"mu).{hint if len(parts) == 3 else ''}"
+            f"{quoted(equation)} is not an equation. Write one, as in "
+            "solve_for(stationary[up] = 0.99, mu)."
+            + " For the least value that meets a bound, ask minimize(x, x, Q <= value)."
+            * is_bound
         )
-    return model._formula(parts[0]), model._formula(parts[2])
-
-
-def _without_values(model: "Optimisable", names: Iterable[str]) -> "Optimisable":
-    """The model in which the symbols to be chosen are free, though `set` gave them values."""
-    values = read_values(model._keys.get("set", {}))
-    if not (fixed := [name for name in names if name in values]):
-        return model
-    for name in fixed:
-        remarks.note(f"The value that is set for {name} is not used here.")
-    return model._with(set={name: v for name, v in values.items() if name not in fixed})
+    return sides
 
 
 def _one_symbol_a_name(exprs: Iterable[Basic]) -> dict[str, Symbol]:

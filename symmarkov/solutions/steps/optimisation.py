@@ -1,6 +1,6 @@
 """Working for the best value of a symbol, and for the values that meet a target."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,9 +11,10 @@ from symmarkov.algebra.optimisation.problem import Optimum, Shortlist, Survey
 from symmarkov.errors import InputError, listed
 from symmarkov.models.choices import Choice
 from symmarkov.models.optimisation import Optimisable
-from symmarkov.notation.quantities import Applied, Label, Primed, Quantity, equation
-from symmarkov.questions import Asked, answer
-from symmarkov.solutions.step import Step, Table, derives, say
+from symmarkov.notation.quantities import Applied, Primed, Quantity, equation
+from symmarkov.questions import Asked, answer, condition_answer
+from symmarkov.solutions.headings import in_symbols
+from symmarkov.solutions.step import Sentence, Step, Table, derives, say
 from symmarkov.solutions.working import worked_steps
 
 _F = Quantity("f")
@@ -49,26 +50,35 @@ def solve_for(model: Optimisable, goal: Any, symbol: Any) -> Iterator[Step]:
 def _working(choice: Choice) -> Iterator[Step]:
     """The steps of the questions inside the goal and the conditions."""
     asked: list[Asked] = []
-    for text in (text for parts in choice.typed for text in parts[::2]):
+    for text in choice.typed_sides:
         with suppress(InputError):  # A number or a bare symbol is not a question, and needs none.
             answer(choice.model, text, asked)
+    for text in choice.typed_limits:
+        condition_answer(choice.model, text, asked)
     yield from worked_steps(choice.model, asked, [call.value for call in asked])
 
 
 def _limits(choice: Choice) -> Iterator[Step]:
     limits = [f for f in choice.region.facts if not f.free_symbols.isdisjoint(choice.variables)]
     # With π₀ written out, a sum would fill the slide. The working above has its short form.
-    if short := [limit for limit in limits if not limit.has(Sum)]:
-        yield Step(say("The choice is limited by these conditions."), short, general=True)
-    if len(short) < len(limits) and choice.typed[1:]:
-        yield Step(say("It must meet {}.", listed(" ".join(parts) for parts in choice.typed[1:])))
+    shown: list[Basic | str] = [limit for limit in limits if not limit.has(Sum)]
+    if len(shown) < len(limits):
+        shown += (_as_typed(choice, text) for text in choice.typed_limits)
+    if shown := list(dict.fromkeys(shown)):
+        yield Step(_ending_in("The choice must meet", shown))
+
+
+def _as_typed(choice: Choice, text: str) -> Basic | str:
+    formula = in_symbols(choice.model, text)
+    return text if formula is None else formula
 
 
 def _optimum(choice: Choice, sense: int) -> Iterator[Step]:
     yield from _working(choice)
     name, goal = Applied(_F, choice.variables), "greatest" if sense > 0 else "least"
-    if choice.sides[0].has(Sum) and choice.typed:
-        yield Step(say("The aim is the {} value of {} = {}.", goal, name, choice.typed[0][0]))
+    if choice.sides[0].has(Sum) and choice.typed_sides:
+        aim = _as_typed(choice, choice.typed_sides[0])
+        yield Step(say("The aim is the {} value of {} = {}.", goal, name, aim))
     else:
         yield _defining(
             say("The aim is the {} value of this function.", goal), name, choice.sides[0]
@@ -104,7 +114,11 @@ def _survey(survey: Survey, held: list[Symbol]) -> Iterator[Step]:
     x = survey.variable
     slope = Applied(Primed(_F), [x])
     if held:
-        sentence = say("Hold {} fixed, and differentiate in {}.", _one_or_tuple(held), x)
+        sentence = say(
+            "Hold {} fixed, so that f depends on {} alone, and differentiate.",
+            _one_or_tuple(held),
+            x,
+        )
     elif x.is_integer:
         sentence = say("Treat {} as real for now, and differentiate.", x)
     else:
@@ -136,14 +150,8 @@ def _shortlist(shortlist: Shortlist) -> Step:
 
 def _conclusion(optimum: Optimum, goal: str) -> Step:
     if optimum.reached:
-        name = Quantity("f", Label("max" if goal == "greatest" else "min"))
         places = [equation(x, value) for x, value in optimum.point.items()]
-        items = [*places, equation(name, optimum.best)]
-        return Step(
-            say("This point gives the {} value.", goal),
-            items,
-            {name: optimum.best, **optimum.point},
-        )
+        return Step(_ending_in(f"So the {goal} value is at", places))
     if optimum.best.is_infinite:
         return Step(say("So the function has no bound."))
     return Step(
@@ -151,7 +159,11 @@ def _conclusion(optimum: Optimum, goal: str) -> Step:
     )
 
 
-def _defining(sentence: tuple[str | Basic, ...], name: Expr, value: Expr) -> Step:
+def _ending_in(words: str, items: Sequence[Basic | str]) -> Sentence:
+    return say(f"{words} {listed(['{}'] * len(items), most=len(items))}.", *items)
+
+
+def _defining(sentence: Sentence, name: Expr, value: Expr) -> Step:
     return Step(sentence, [equation(name, value)], {name: value})
 
 
