@@ -60,7 +60,7 @@ def value_system(process: Process, policy: Policy) -> System:
     chain, amounts = process.chain(policy), process.amounts(policy)
     ended = chain.recurrent if process.criterion == "total" else ()
     equations = [
-        Equation(i, amounts[i], [] if i in ended else list(row.items()))
+        Equation(i, amounts[i], [] if i in ended else sorted(row.items()))
         for i, row in enumerate(chain.rows)
     ]
     return System(equations, process.discount)
@@ -105,11 +105,11 @@ def _average_system(process: Process, policy: Policy, levels: Sequence[Equation]
         sharing = sorted([*chain.closed_classes, *([i] for i in transient)])
     gain = {i: size + k for k, members in enumerate(sharing) for i in members}
     values = [
-        Equation(i, amounts[i], [(gain[i], S.NegativeOne), *row.items()])
+        Equation(i, amounts[i], [(gain[i], S.NegativeOne), *sorted(row.items())])
         for i, row in enumerate(chain.rows)
     ]
     gains = [
-        Equation(gain[i], S.Zero, [(gain[j], p) for j, p in chain.rows[i].items()])
+        Equation(gain[i], S.Zero, [(gain[j], p) for j, p in sorted(chain.rows[i].items())])
         for i in transient
     ]
     return System([*values, *gains, *levels], S.One, [gain[i] for i in range(size)])

@@ -15,7 +15,7 @@ from symmarkov.models.remarks import remembered
 def policy_iteration(process: Process, start: Policy, judge: Judge) -> list[Round]:
     """Each policy that is visited, under the average or the discounted criterion."""
     rounds = [_round(process, start, judge)]
-    while rounds[-1].improved != rounds[-1].policy:
+    while rounds[-1].changed:
         rounds.append(_round(process, rounds[-1].improved, judge))
     return rounds
 

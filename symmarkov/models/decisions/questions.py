@@ -91,6 +91,8 @@ class DecisionProcess(PolicyQuestions):
 
         Each piece has `from`, `to`, `policy`, and `gain` (average criterion) or `values`.
         """
+        if (free := self._without_values(name_of(symbol))) is not self:
+            return free.regions(symbol)
         varying = self._symbol(symbol)
         with explained(self, name_of(varying)):
             found = self._pieces(varying)
@@ -169,7 +171,7 @@ class DecisionProcess(PolicyQuestions):
         if name in self.symbols:
             return self.symbols[name]
         if name in self._parameters.mentioned:
-            raise InputError(f"{name} is given a value, so it cannot vary. Take that value away.")
+            raise InputError(f"assume gives {name} a value, so it cannot vary. Take that away.")
         hint = suggestion(name, self.symbols, "symbols")
         raise InputError(f"the model has no symbol {quoted(name)}. {hint}")
 

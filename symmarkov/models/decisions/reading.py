@@ -215,7 +215,8 @@ class Reader:
         if paid and not _is_one_value(self.keys[state_key]):
             raise InputError(
                 f"{state_key}: nothing is gathered in a terminal state, but {self._named(paid)} "
-                f"has a value. Put it on the moves into that state, under `{move_key}`."
+                f"has a value. Put it on the moves into that state, under `{move_key}`, or give "
+                'the state one action, which leads to a further state such as "end".'
             )
 
     def _named(self, positions: Iterable[int]) -> str:

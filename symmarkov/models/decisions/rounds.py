@@ -28,3 +28,8 @@ class Round:
         """The best action in each state. In a tie the current one is kept, or else the first."""
         pairs = zip(self.policy, self.best, strict=True)
         return tuple(action if action in best else best[0] for action, best in pairs)
+
+    @property
+    def changed(self) -> list[int]:
+        """The states in which the improved policy differs."""
+        return [i for i, best in enumerate(self.best) if self.policy[i] not in best]

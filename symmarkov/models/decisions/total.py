@@ -41,7 +41,7 @@ def total_iteration(process: Process, start: Policy, judge: Judge) -> list[Round
     if len(_ending_choices(process)) < process.size:
         _check_hopeless_states(process, start, judge)
     rounds = [_round(process, start, judge)]
-    while rounds[-1].improved != rounds[-1].policy:
+    while rounds[-1].changed:
         rounds.append(_round(process, rounds[-1].improved, judge))
     last = rounds[-1]
     best = [

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import pairwise
 
 from sympy import Basic, Lt, S
 
 from symmarkov.errors import NoAnswer, listed, quoted
 from symmarkov.models.decisions.description import ProcessDescription
 from symmarkov.models.decisions.judging import Undecided
-from symmarkov.models.decisions.optimum import validity
+from symmarkov.models.decisions.optimum import conditions
 from symmarkov.models.decisions.regions import Piece
 from symmarkov.models.decisions.rounds import Round
 from symmarkov.models.decisions.total import Endless
@@ -69,6 +70,8 @@ def note_pieces(model: ProcessDescription, name: str, pieces: Sequence[Piece]) -
                 f"For {name} from {piece.low} to {piece.high} no policy is optimal: "
                 f"the total {model._amount_word} is unbounded, or has no limit."
             )
+    if any(a.optimal and b.optimal and a.high == b.low for a, b in pairwise(pieces)):
+        note("Where two regions meet, both of their policies are optimal.")
     for number, piece in enumerate((piece for piece in pieces if piece.optimal), 1):
         note_ties(model, piece.optimal, f" in region {number}")
 
@@ -82,11 +85,11 @@ def _open(model: ProcessDescription, comparison: Undecided) -> str:
     if not comparison.actions:
         gap = _shortened(comparison.gap)
         return f"The total from state {state} depends on the sign of {gap}, which is open."
-    assumptions = model._assumptions.given(*validity(model._process))
+    assumptions = model._assumptions.given(*conditions(model._process, model._assumptions))
     relation = Lt(comparison.gap, 0, evaluate=False)
     reduced = assumptions.reduce(relation)
     condition = _shortened(relation if reduced in (S.true, S.false) else reduced)
-    rival, leader = comparison.actions
+    rival, leader = (a if a[0].isalpha() else f"action {a}" for a in comparison.actions)
     return (
         f"In state {state}, {rival} beats {leader} if {condition}, "
         "and the assumptions leave that open."
@@ -100,11 +103,13 @@ def _shortened(formula: Basic) -> str:
 
 def _mend(model: ProcessDescription, comparison: Undecided, varying: str) -> str:
     names = sorted({*map(name_of, comparison.gap.free_symbols)} - {varying})
-    if varying and (others := sorted({*map(name_of, model._process.symbols)} - {varying})):
+    others = sorted({*map(name_of, model._process.symbols)} - {varying or min(names, default="")})
+    if varying and others:
         return f"The regions depend on {listed(others)}: give values, or narrow them with `assume`."
     if not names:
         return "Use simpler numbers."
-    return f"Ask for regions({names[0]}), or settle it with `assume`."
+    values = f", perhaps with values for {listed(others)}" * bool(others)
+    return f"Ask for regions({names[0]}){values}, or settle it with `assume`."
 
 
 def _endless(model: ProcessDescription, endless: Endless) -> str:

@@ -15,11 +15,13 @@ from symmarkov.models.decisions.judging import Undecided
 from symmarkov.models.decisions.process import Policy
 from symmarkov.models.decisions.regions import Piece
 from symmarkov.models.decisions.rounds import Round
+from symmarkov.models.parameters import name_of
 from symmarkov.notation.quantities import Terms, equation
 from symmarkov.solutions.decision_writing import Writer, is_endless
 from symmarkov.solutions.step import Step, derives, say
 
 _MOST_ROUNDS = 6
+_MOST_IN_FULL = 6
 
 
 @derives(DecisionProcess, "policy", "gain", "values")
@@ -74,6 +76,7 @@ def value_iteration(model: DecisionProcess, k: Any) -> Iterator[Step]:
 
 @derives(DecisionProcess, "regions")
 def regions(model: DecisionProcess, symbol: Any) -> Iterator[Step]:
+    model = model._without_values(name_of(symbol))
     write, varying = Writer(model), model._symbol(symbol)
     sentence = say(
         "A policy stays optimal while its own action has the {} test quantity in every state, "
@@ -108,17 +111,28 @@ def _policy_iteration(write: Writer, rounds: Sequence[Round]) -> Iterator[Step]:
         write.best,
     )
     yield Step(sentence, [write.value_rule(), write.test_rule()], general=True)
+    table = write.policy_table(rounds[0].policy)
+    opening = say("Round 1 starts from this policy." if table else "Round 1 begins.")
+    if rounds[0].policy != write.model._start:
+        opening = say("Start from the policy that is optimal at one allowed point.")
+    yield Step(opening, table)
     yield from _each(len(rounds), "rounds", lambda n: _round(write, n + 1, rounds[n]))
 
 
 def _round(write: Writer, number: int, found: Round) -> Iterator[Step]:
-    table = write.policy_table(found.policy)
-    opening = say("Round {} starts from this policy." if table else "Round {} begins.", str(number))
-    if number == 1 and found.policy != write.model._start:
-        opening = say("Start from the policy that is optimal at one allowed point.")
-    yield Step(opening, table)
-    yield from _evaluation(write, found.policy, found.values, found.gains)
-    yield from _improvement(write, found)
+    """Of many states, only the first round is written out term by term."""
+    in_full = number == 1 or len(write.process.deciding) <= _MOST_IN_FULL
+    if in_full:
+        yield from _evaluation(write, found.policy, found.values, found.gains)
+    else:
+        sentence = say("Round {} goes the same way, so only its results are shown.", str(number))
+        yield write.solution(sentence, found.policy, found.values, found.gains)
+    yield from _improvement(write, found, in_full=in_full)
+    if not found.changed:
+        yield Step(say("No action changes, so this policy is optimal."))
+    else:
+        sentence = say("Change {}, and start round {}.", _changes(write, found), str(number + 1))
+        yield Step(sentence, write.policy_table(found.improved))
 
 
 def _evaluation(
@@ -142,7 +156,7 @@ def _evaluation(
     yield write.solution(say("Solve them."), policy, values, gains)
 
 
-def _improvement(write: Writer, found: Round) -> Iterator[Step]:
+def _improvement(write: Writer, found: Round, *, in_full: bool) -> Iterator[Step]:
     tests, improved = found.tests, found.improved
     if found.gain_tests:
         sentence = say(
@@ -151,30 +165,29 @@ def _improvement(write: Writer, found: Round) -> Iterator[Step]:
             write.gain_test_rule(),
         )
         yield write.test_table(sentence, found.gain_tests, improved)
-    yield from write.worked_tests(say("Compute the test quantity of each other action."), found)
+    if in_full:
+        yield from write.worked_tests(say("Compute the test quantity of each other action."), found)
     among = ", among those actions" * bool(found.gain_tests)
     sentence = say(
-        "Mark the {} in each state{}; a tie keeps the current action.", write.best, among
+        "Mark the {} test quantity in each state{}; a tie keeps the current action.",
+        write.best,
+        among,
     )
-    changed = [i for i, action in enumerate(improved) if action != found.policy[i]]
-    if any(is_endless(tests[i][improved[i]]) for i in changed):
+    if any(is_endless(tests[i][improved[i]]) for i in found.changed):
         sentence = say("Where every test is infinite, mark an action that leads towards an end.")
     elif not found.gain_tests and any(
-        tests[i][improved[i]] == tests[i][found.policy[i]] for i in changed
+        tests[i][improved[i]] == tests[i][found.policy[i]] for i in found.changed
     ):
         sentence = say("No test is better, but a loop that gathers nothing is: mark its actions.")
     yield write.test_table(sentence, tests, improved)
-    if changed:
-        yield Step(say("Change {}.", _changes(write, improved, changed)))
-    else:
-        yield Step(say("No action changes, so this policy is optimal."))
 
 
-def _changes(write: Writer, policy: Policy, changed: Sequence[int]) -> str:
+def _changes(write: Writer, found: Round) -> str:
     """Such as "to repair in states 2 and 3; to leave in state 4"."""
     states: dict[str, list[int]] = {}
-    for i in changed:
-        states.setdefault(policy[i], []).append(i)
+    improved = found.improved
+    for i in found.changed:
+        states.setdefault(improved[i], []).append(i)
     return "; ".join(
         f"to {action} in state{'s' * (len(own) > 1)} {write.model._named(own)}"
         for action, own in states.items()

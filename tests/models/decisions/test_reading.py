@@ -106,7 +106,7 @@ def test_bad_input_names_its_place_and_its_mend(keys, message):
         ({}, "evaluate(good = replace)", "not open"),
         ({}, "evaluate(replace)", "not a policy"),
         ({}, "regions(c)", "no symbol"),
-        ({"costs": "c", "set": {"c": 1}}, "regions(c)", "is given a value"),
+        ({"costs": "c", "assume": ["c = 1"]}, "regions(c)", "cannot vary"),
         ({"states": ["good", "worn", "gone"]}, "policy[gone]", "terminal"),
     ],
 )

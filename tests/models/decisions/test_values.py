@@ -1,6 +1,7 @@
 """Known answers: textbook problems, and small models whose answers can be seen."""
 
 import json
+from itertools import pairwise
 
 import pytest
 from sympy import Eq, Matrix, Rational, S, Symbol, exp, oo, simplify, sqrt
@@ -47,6 +48,22 @@ def test_daily_inspection_at_any_cost_of_repair():
     gains = [cost / 5, (21 * cost + 8) / 169, (29 * cost + 42) / 403, R(350, 1657)]
     assert [(r.gain - g).expand() for r, g in zip(regions, gains, strict=True)] == [0] * 4
     assert model.gain().subs(cost, 1) == R(29, 169)
+
+
+def test_regions_put_aside_a_value_that_is_set():
+    solution = solve(example("keep_or_replace", set={"c": 1}), "regions(c)")
+    assert [region["to"] for region in solution.value] == [15, oo]
+    assert "not used" in solution.notes[0]
+    assert assert_steps_true(solution)
+
+
+def test_both_policies_are_optimal_where_two_regions_meet():
+    model = example("daily_inspection")
+    solution = solve(model, "regions(c)")
+    assert "both of their policies" in solution.notes[-1]
+    for left, right in pairwise(solution.value):
+        there = model.subs(c=left["to"])
+        assert there.evaluate(left.policy) == there.evaluate(right.policy) == there.gain()
 
 
 def test_howards_taxicab():
