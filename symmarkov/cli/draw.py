@@ -27,7 +27,9 @@ def command(problem: Problem, form: str | None, out: str | None) -> None:
 def _drawing(problem: Problem, form: str) -> Iterator[str]:
     from symmarkov.rendering import Style
     from symmarkov.rendering.diagrams import diagram_of
+    from symmarkov.rendering.tex.documents import engine_comment
 
     style = Style(digits=problem.digits, decimal_comma=problem.decimal_comma)
     diagram = diagram_of(problem.load(), style)
-    yield {"tikz": diagram.tikz, "svg": diagram.svg, "dot": diagram.dot}[form]()
+    drawing = {"tikz": diagram.tikz, "svg": diagram.svg, "dot": diagram.dot}[form]()
+    yield "\n".join([*engine_comment(drawing), drawing]) if form == "tikz" else drawing

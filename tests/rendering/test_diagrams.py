@@ -114,8 +114,7 @@ def test_decimals_follow_the_style():
         *(random_chain(*shape) for shape in [(2, 2), (3, 3), (4, 4), (6, 3), (6, 6), (12, 2)]),
         cycle(["working normally", "failed and waiting for spare parts", "under repair"]),
         Queue(model="M/M/c/K", arrival="lambda", service="mu"),
-        load(EXAMPLES / "toymaker.toml"),
-        load(EXAMPLES / "inventory.toml"),
+        *map(load, sorted(EXAMPLES.glob("*.toml"))),
     ],
     ids=lambda model: model._summary(),
 )
@@ -163,6 +162,12 @@ def test_a_large_model_has_dot_only():
     assert diagram.dot().count("->") == 300
     with pytest.raises(LimitExceeded, match="--format dot"):
         diagram.tikz()
+
+
+def test_the_command_names_the_engine_that_the_letters_need(tmp_path):
+    path = tmp_path / "machine.toml"
+    path.write_text('kind = "discrete"\ntransitions = "up -> hỏng: 1"', "utf-8")
+    assert run("draw", path).stdout.startswith("% Compile with xelatex")
 
 
 def test_the_command_takes_the_format_from_the_extension(tmp_path):
