@@ -5,7 +5,7 @@ from itertools import islice
 
 from symmarkov.models.model import Model
 from symmarkov.rendering.content.blocks import Paragraph, Words
-from symmarkov.rendering.content.sections import model_section, solution_section
+from symmarkov.rendering.content.sections import model_matrix, model_section, solution_section
 from symmarkov.rendering.formulas.lines import filled
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.displays import Page
@@ -19,6 +19,7 @@ _PAGE = Page(width=39, height=17.5, is_slide=True)
 _SMALLEST_DIAGRAM = 10
 _FRAME_HEIGHT = 21.0  # a little over the 73 mm that \slide allows, as estimates run high
 _ANSWER_HEADING = 2.2
+_STRETCH = 1.2
 _MOST_WORKING_FRAMES, _MOST_ANSWER_FRAMES = 50, 8
 _LONGEST_TITLE = 120  # characters
 _TITLE_WIDTH = 22
@@ -44,23 +45,23 @@ def opening(model: Model, style: Style) -> str:
     content = model_section(model, with_data=True)
     setter = Typesetter(style, _PAGE, content.taken)
     title = _title(content.title, setter)
-    subtitle = setter.words((model._summary(),)) if model.title else ""
+    is_told = model._summary() in (model.title or model._summary())
+    subtitle = "" if is_told else setter.words((model._summary(),))
     frames = [
         f"\\title{{\\texorpdfstring{{{title}}}{{}}}}\n\\subtitle{{{subtitle}}}\n"
         "\\author{}\n\\date{}\n\\begin{frame}[plain]\n\\titlepage\n\\end{frame}"
     ]
-    pieces = list(setter.pieces(content.body))
-    room = _FRAME_HEIGHT - 2 - _height(pieces)
+    pieces = list(setter.pieces(content.body[bool(model.title) :]))  # less the summary
+    room = _FRAME_HEIGHT - 1 - _height(pieces)
     page = _PAGE._replace(height=room) if room > _SMALLEST_DIAGRAM else _PAGE
     picture = figure(model, style, page, enlarged=1.3)
     if picture.height:
-        pieces.insert(bool(model.title), picture)
+        pieces.insert(0, picture)
     else:
         frames.append(picture.source)
-    if len(pieces) > bool(model.title):
-        pages = _paged(pieces, _FRAME_HEIGHT, _MOST_ANSWER_FRAMES, setter)
-        frames += _frames("The model", map(joined, pages), "[c]")
-    return "\n\n".join(frames)
+        pieces[:0] = setter.pieces(model_matrix(model))
+    pages = _paged(pieces, _FRAME_HEIGHT, _MOST_ANSWER_FRAMES, setter)
+    return "\n\n".join(frames + _frames("The model", map(joined, pages), "[c]"))
 
 
 def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> str:
@@ -68,15 +69,12 @@ def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> st
     setter = Typesetter(style, _PAGE, content.taken)
     working = _paged(setter.pieces(content.steps), _FRAME_HEIGHT, _MOST_WORKING_FRAMES, setter)
     room = _FRAME_HEIGHT - _ANSWER_HEADING * bool(working)
-    answer = _paged(setter.pieces(content.body), room, _MOST_ANSWER_FRAMES, setter)
-    bodies = [joined(page) for page in working]
-    for k, page in enumerate(answer):
-        body = _answer_block(page) if working else joined(page)
-        if working and k == 0 and _height(working[-1] + page) <= _FRAME_HEIGHT:
-            bodies[-1] += "\n" + body
-        else:
-            bodies.append(body)
-    return "\n\n".join(_frames(_title(content.title, setter), bodies))
+    pages = _paged(setter.pieces(content.body), room, _MOST_ANSWER_FRAMES, setter)
+    if working:
+        first, *rest = (_answer_block(page, is_first=k == 0) for k, page in enumerate(pages))
+        pages = [*working[:-1], *_ending(working[-1], first), *([block] for block in rest)]
+    title = _title(content.title, setter)
+    return "\n\n".join(_frames(title, map(joined, pages), "" if working else "[c]"))
 
 
 def document(opening: str, sections: list[str], style: Style) -> str:
@@ -92,7 +90,23 @@ def _paged(
     pages = [[piece for group in run for piece in group] for run in islice(runs, most + 1)]
     if len(pages) > most:
         pages[-1] = [setter.paragraph(Paragraph(_CUT_SHORT))]
-    return pages
+    return _gathered(pages, room)
+
+
+def _gathered(pages: list[list[Piece]], room: float) -> list[list[Piece]]:
+    """A nearly empty frame joins its neighbour, if that need shrink only a little."""
+    gathered = pages[:1]
+    for page in pages[1:]:
+        both = gathered[-1] + page
+        is_scant = _is_scant(gathered[-1]) or _is_scant(page)
+        gathered[-1:] = (
+            [both] if is_scant and _height(both) <= room * _STRETCH else [gathered[-1], page]
+        )
+    return gathered
+
+
+def _is_scant(page: list[Piece]) -> bool:
+    return _height(page) < _FRAME_HEIGHT / 3
 
 
 def _kept_together(pieces: Iterable[Piece], room: float) -> Iterator[list[Piece]]:
@@ -114,8 +128,21 @@ def _height(pieces: Iterable[Piece]) -> float:
     return sum(piece.height for piece in pieces)
 
 
-def _answer_block(pieces: Sequence[Piece]) -> str:
-    return f"\\begin{{block}}{{Answer}}\\noindent\n{joined(pieces)}\n\\end{{block}}"
+def _answer_block(pieces: Sequence[Piece], *, is_first: bool) -> Piece:
+    heading = "Answer" if is_first else "Answer, continued"
+    source = f"\\begin{{block}}{{{heading}}}\\noindent\n{joined(pieces)}\n\\end{{block}}"
+    return Piece(source, _height(pieces) + _ANSWER_HEADING)
+
+
+def _ending(page: list[Piece], answer: Piece) -> list[list[Piece]]:
+    """An answer that needs a new frame takes the last step along, so as not to stand alone."""
+    if _height([*page, answer]) <= _FRAME_HEIGHT + _ANSWER_HEADING:
+        return [[*page, answer]]
+    last = max((k for k, piece in enumerate(page) if piece.starts_step), default=0)
+    ending = [*page[last:], answer]
+    if _is_scant(page[:last]) or _height(ending) > _FRAME_HEIGHT + _ANSWER_HEADING:
+        return _gathered([page, [answer]], _FRAME_HEIGHT)
+    return [page[:last], ending]
 
 
 def _title(words: Words, setter: Typesetter) -> str:

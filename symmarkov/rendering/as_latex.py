@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from symmarkov.models.model import Model
-from symmarkov.rendering.content.sections import model_section, solution_section
+from symmarkov.rendering.content.sections import model_matrix, model_section, solution_section
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.displays import Page
 from symmarkov.rendering.tex.documents import engine_comment, figure, whole_document
@@ -28,7 +28,9 @@ def opening(model: Model, style: Style) -> str:
     if not style.standalone:
         return _fragment(title, body)
     heading = rf"{{\Large\bfseries {title}\par}}\medskip"
-    return _paragraphs(heading, body) + "\n" + figure(model, style, _ARTICLE).source
+    picture = figure(model, style, _ARTICLE)
+    matrix = () if picture.height else setter.pieces(model_matrix(model))
+    return _paragraphs(heading, body) + "\n" + joined([picture, *matrix])
 
 
 def section(solution: Solution, style: Style, earlier: Sequence[Solution]) -> str:

@@ -6,9 +6,9 @@ from sympy import Expr, Float, Rational
 
 from symmarkov.algebra.digits import digits_of
 
-_DEFAULT_DIGITS = 4
+DEFAULT_DIGITS = 4
 # With no number of digits asked for, a decimal that ends this soon is given whole.
-_EXACT_DIGITS = 6
+EXACT_DIGITS = 6
 # The powers of ten between which a number is written without one.
 _SMALLEST, _LARGEST = -5, 15
 
@@ -23,6 +23,13 @@ class Rounded(NamedTuple):
     imaginary: "Rounded | None" = None
 
 
+class InDecimals(Expr):
+    """`InDecimals(fraction, digits)` stands in a formula where the fraction is to be a decimal."""
+
+    is_commutative = True
+    is_number = False
+
+
 def rounded(value: Any, digits: int | None = None) -> Rounded | None:
     """A real constant to so many significant digits, halves going away from 0.
 
@@ -34,9 +41,9 @@ def rounded(value: Any, digits: int | None = None) -> Rounded | None:
     if not isinstance(value, Expr):
         return None
     if not value.is_Rational:
-        return _rounded_constant(value, digits or _DEFAULT_DIGITS)
-    whole = _rounded_fraction(value, digits or _EXACT_DIGITS)
-    return whole if whole.exact or digits else _rounded_fraction(value, _DEFAULT_DIGITS)
+        return _rounded_constant(value, digits or DEFAULT_DIGITS)
+    whole = _rounded_fraction(value, digits or EXACT_DIGITS)
+    return whole if whole.exact or digits else _rounded_fraction(value, DEFAULT_DIGITS)
 
 
 def beside(value: Any, digits: int | None) -> Rounded | None:
@@ -50,7 +57,7 @@ def of_float(number: Expr, digits: int | None) -> Rounded:
     """A real or complex number that is known only as decimals, to at most the digits known."""
     known = min(part._prec for part in number.atoms(Float)) * 3 // 10 - 2
     real, imaginary = (
-        _rounded_fraction(Rational(part), min(digits or _DEFAULT_DIGITS, known))
+        _rounded_fraction(Rational(part), min(digits or DEFAULT_DIGITS, known))
         for part in number.as_real_imag()
     )
     return real._replace(exact=False, imaginary=None if number.is_real else imaginary)
@@ -75,7 +82,7 @@ def _rounded_fraction(value: Rational, digits: int, *, trim: bool = True) -> Rou
     top, bottom = abs(value.p), value.q
     if top == 0:
         return Rounded(False, "0", 0, exact=True)
-    size = _magnitude(top, bottom)
+    size = magnitude(top, bottom)
     is_plain = _SMALLEST <= size < _LARGEST
     places = max(digits - 1 - size, 0) if is_plain else digits - 1 - size
     top, bottom = _scaled(top, bottom, places)
@@ -90,7 +97,7 @@ def _rounded_fraction(value: Rational, digits: int, *, trim: bool = True) -> Rou
     return Rounded(value.p < 0, text, exponent, exact=not rest)
 
 
-def _magnitude(top: int, bottom: int) -> int:
+def magnitude(top: int, bottom: int) -> int:
     """The greatest k with 10^k ≤ top/bottom."""
     size = (top.bit_length() - bottom.bit_length()) * 30102999566 // 10**11 + 2
     top, bottom = _scaled(top, bottom, -size)

@@ -48,7 +48,6 @@ _OPERATORS = {"sin", "cos", "tan", "sinh", "cosh", "tanh", "log", "min", "max", 
 _TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|begin)(?![a-z])")
 _STARTS_WITH_NUMBER = re.compile(r"[0-9]|\\t?frac")
 _LONGEST_LABEL = 200  # a box much wider than this is beyond what TeX can measure
-_NUMERIC_FRACTION = re.compile(r"^\\frac\{(\d+)\}\{(\d+)\}$")
 _PLAIN_LABEL = re.compile(r"[A-Za-z]|-?[0-9]{1,20}")
 
 
@@ -79,6 +78,10 @@ class LatexPrinter(Printer):
     def unbroken(self, text: str) -> str:
         """A part that cannot be broken across lines. A subclass names it if it is too long."""
         return text
+
+    def within_fraction(self, factor: Basic) -> Written:
+        with self.flat(self._flat or not factor.has(sp.Sum, sp.Piecewise)):
+            return self.write(factor)
 
     def sign(self, name: str) -> str:
         return _SIGNS.get(name, name)
@@ -130,7 +133,7 @@ class LatexPrinter(Printer):
         if top.level == Level.ATOM and top.text.startswith(r"\binom"):  # kept at its full size
             factors = [self.fraction(Written("1"), bottom), top]
             return Written(self.juxtaposed(factors), Level.PRODUCT)
-        above, below = (_NUMERIC_FRACTION.sub(r"\1/\2", self.signed(x)) for x in (top, bottom))
+        above, below = self.signed(top), self.signed(bottom)
         if above == "1" and r"\sum" in below:
             return Written(self.bracketed(below, "[]") + "^{-1}", Level.POWER)
         return Written(rf"\frac{{{self.unbroken(above)}}}{{{self.unbroken(below)}}}", Level.PRODUCT)
@@ -164,7 +167,8 @@ class LatexPrinter(Printer):
     def _write_Piecewise(self, cases: sp.Piecewise) -> Written:
         with self.flat(False):
             rows = [self._case(value, condition) for value, condition in cases_of(cases)]
-        end = r" \\[3.5ex] " if any(r"\sum" in row for row in rows) else r" \\[2ex] "
+        is_tall = any(r"\sum" in row or r"\left(\frac" in row for row in rows)
+        end = r" \\[3.5ex] " if is_tall else r" \\[2ex] "
         return Written(rf"\begin{{cases}} {end.join(rows)} \end{{cases}}", Level.OPEN)
 
     def _case(self, value: Expr, condition: Basic | None) -> str:

@@ -40,7 +40,9 @@ _UNICODE_SIGNS = _ASCII_SIGNS | {
 
 # Two factors touch only where the first cannot be read as running on into the second.
 _DIGIT = "[0-9₀-₉⁰¹²³⁴-⁹′]"
-_ENDS_CLOSED = re.compile(rf"(?:^[0-9]+|(?<![_\w])[^\W_]{_DIGIT}+|[Α-ω]{_DIGIT}*|\){_DIGIT}*)$")
+_ENDS_CLOSED = re.compile(
+    rf"(?:^[0-9][0-9.,]*|(?<![_\w])[^\W_]{_DIGIT}+|[Α-ω]{_DIGIT}*|\){_DIGIT}*)$"
+)
 _ENDS_IN_LETTER = re.compile(r"(?<![A-Za-z_])[A-Za-z]$")
 _STARTS_WITH_LETTER = re.compile(r"[Α-ΟΡΤ-ω(√]|[A-Za-z](?![A-Za-z])|Π(?!_\{)")
 _STARTS_WITH_GREEK = re.compile(r"[α-ω(√]")
@@ -82,6 +84,10 @@ class TextPrinter(Printer):
         return brackets[0] + text + brackets[1]
 
     def juxtaposed(self, factors: Sequence[Written]) -> str:
+        first, second = factors[:2]
+        is_coefficient = first.level == Level.QUOTIENT and not first.text[0].isdecimal()
+        if is_coefficient and second.level == Level.ATOM and second.text.startswith("("):
+            factors = [Written(self.bracketed(first.text)), *factors[1:]]  # (μ/λ)(1 − π₀)
         gaps = [self._gap(left, right) for left, right in pairwise(factors)]
         plain = [k for k, factor in enumerate(factors[1:]) if "^" not in factor.text]
         if any(gaps[k] == "·" for k in plain):  # 2a·b·λ, as 2a·bλ would look like two factors
@@ -103,6 +109,8 @@ class TextPrinter(Printer):
         return "" if _ENDS_IN_LETTER.search(end) and _STARTS_WITH_GREEK.match(right.text) else "·"
 
     def fraction(self, top: Written, bottom: Written) -> Written:
+        if top.text == "1" and bottom.level == Level.OPEN and bottom.text.startswith("Σ_"):
+            return Written(f"1/{bottom.text}", Level.OPEN)
         above, below = self.enclosed(top, Level.PRODUCT), self.enclosed(bottom, Level.POWER)
         return Written(f"{above}/{below}", Level.QUOTIENT)
 

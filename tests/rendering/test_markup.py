@@ -92,7 +92,7 @@ def test_a_long_derivation_goes_on_to_the_next_frame():
 def test_slides_round_long_fractions_and_say_so():
     deck = section(solve(documents.long_numbers(), "transition(100)[0, 0]"), Style("beamer"))
     assert r"p_{00}(100) \approx 0." in deck
-    assert "too long for a slide" in deck
+    assert "too long to show here" in deck
 
 
 def test_a_part_too_wide_for_the_line_is_named_and_defined():

@@ -48,7 +48,7 @@ def test_a_form_comes_with_its_definitions():
     repair = BirthDeath(states="0..M", birth="(M - n) lambda", death="mu")
     lines = body(repair, "stationary[n]").splitlines()
     assert lines[0] == "π_n = M!/(M − n)! · (λ/μ)^n · π₀"
-    assert "π₀ = 1/(Σ_{k=0}^M M!/(M − k)! · (λ/μ)^k)" in lines
+    assert "π₀ = 1/Σ_{k=0}^M M!/(M − k)! · (λ/μ)^k" in lines
 
 
 def test_cases_stand_under_one_another():
@@ -142,7 +142,7 @@ def test_long_numbers_are_given_whole():
     )
 
 
-@given((chains() | chains(symbolic=True)).filter(lambda chain: len(chain.states) > 1))
+@given(chains() | chains(symbolic=True))
 def test_the_matrix_reader_takes_a_printed_matrix(chain):
     solution = solve(chain, "matrix")
     lines = section(solution, Style(width=1000)).splitlines()[1 : 3 + len(chain.states)]

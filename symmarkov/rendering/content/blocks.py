@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 
 from sympy import Basic, Pow, S
 
-from symmarkov.notation.quantities import Applied, Label, Quantity
-from symmarkov.rendering.decimals import Rounded
+from symmarkov.notation.quantities import Applied, Factors, Label, Quantity, Terms
+from symmarkov.rendering.decimals import Rounded, beside
 
 # Text, with mathematics between it.
 Words = tuple[Any, ...]
@@ -45,6 +45,11 @@ class Equation(NamedTuple):
     right: tuple[Basic, ...]
     decimal: Rounded | None = None
 
+    @property
+    def worked_left(self) -> tuple[Basic, ...]:
+        """The left side, if it is a formula and not the name of what is given."""
+        return (self.left,) if isinstance(self.left, Terms | Factors) else ()
+
 
 @dataclass(frozen=True)
 class Equations:
@@ -52,12 +57,21 @@ class Equations:
 
     rows: Sequence[Equation]
     entries: bool = False
+    # The name of the vector and then its labels, if the rows are all of its entries.
+    vector: Sequence[Basic] = ()
 
     def formulas(self) -> Iterator[Basic]:
-        return (side for row in self.rows for side in row.right)
+        return (side for row in self.rows for side in (*row.worked_left, *row.right))
 
     def changed(self, change: Change) -> Self:
-        rows = [row._replace(right=_changed(row.right, change)) for row in self.rows]
+        rows = [
+            Equation(
+                change(row.left) if row.worked_left else row.left,
+                _changed(row.right, change),
+                row.decimal,
+            )
+            for row in self.rows
+        ]
         return replace(self, rows=rows)
 
 
@@ -100,15 +114,19 @@ class Matrix:
 
     @property
     def decimals_are_exact(self) -> bool:
-        return all(getattr(cell, "exact", True) for row in self.decimals for cell in row.values())
+        return _are_exact(self.decimals)
+
+    @property
+    def is_exact(self) -> bool:
+        return _are_exact(self.cells)
 
     def by_entry(self) -> list["Block"]:
         """One equation for each entry, for a matrix too wide to show as one."""
         rows = [
             Equation(
                 entry_name(self.name or Quantity("a"), self.rows[i], self.columns[j]),
-                (cells[j],),
-                _decimal(self.decimals[i][j]) if self.decimals else None,
+                () if _decimal(cells[j]) else (cells[j],),
+                _decimal((self.decimals or self.cells)[i][j]),
             )
             for i, cells in enumerate(self.cells)
             for j in sorted(cells)
@@ -127,6 +145,7 @@ class Table:
     header: Sequence[Words]
     rows: Sequence[Sequence[Words]]
     marked: frozenset[tuple[int, int]] = frozenset()
+    is_vector: bool = False
 
     def formulas(self) -> Iterator[Basic]:
         return (part for row in self.rows for cell in row for part in _formulas(cell))
@@ -134,13 +153,18 @@ class Table:
     def changed(self, change: Change) -> Self:
         return replace(self, rows=[[_changed(cell, change) for cell in row] for row in self.rows])
 
-    def in_decimals(self) -> Self:
-        """Without the exact values that have a decimal beside them."""
+    def transposed(self) -> "Table":
+        header, *rows = zip(self.header, *self.rows, strict=True)
+        return Table(header, rows)
+
+    def in_decimals(self, digits: int | None) -> Self:
+        """With decimals alone for its numbers."""
 
         def shorter(cell: Words) -> Words:
-            if len(cell) != 3 or not isinstance(cell[2], Rounded):
+            is_number = len(cell) == 1 or (len(cell) == 3 and _decimal(cell[2]))
+            if not is_number or not (decimal := beside(cell[0], digits)):
                 return cell
-            return cell[2:] if cell[2].exact else ("≈ ", cell[2])
+            return (decimal,) if decimal.exact else ("≈ ", decimal)
 
         return replace(self, rows=[[*map(shorter, row)] for row in self.rows])
 
@@ -184,6 +208,10 @@ def _formulas(parts: Any) -> Iterator[Basic]:
 
 def _changed(parts: Any, change: Change) -> Words:
     return tuple(change(part) if isinstance(part, Basic) else part for part in parts)
+
+
+def _are_exact(rows: Sequence[Mapping[int, Any]]) -> bool:
+    return all(getattr(cell, "exact", True) for row in rows for cell in row.values())
 
 
 def _decimal(cell: Any) -> Rounded | None:

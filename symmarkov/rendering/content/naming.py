@@ -1,6 +1,6 @@
 """Names for what would otherwise be written again and again, and the lines that say "where"."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, count
 
@@ -8,7 +8,8 @@ import sympy as sp
 from sympy import Basic, Symbol
 
 from symmarkov.notation.quantities import Applied, Quantity
-from symmarkov.rendering.content.blocks import WHERE, Block, Equation, Equations, Paragraph
+from symmarkov.rendering.content.blocks import WHERE, Block, Equation, Equations, Paragraph, Words
+from symmarkov.rendering.content.prose import conjunction
 from symmarkov.rendering.decimals import beside, of_float
 from symmarkov.rendering.formulas.textbook import divides
 from symmarkov.rendering.text_math import text_of
@@ -54,9 +55,29 @@ class Names:
         """The blocks with their parts named, and the meaning of the names that are new."""
         return self._explained(blocks, [], known=self._told)
 
-    def in_answer(self, blocks: list[Block]) -> list[Block]:
-        """An answer stands on its own, so it gives the meaning of every name."""
-        return self._explained(blocks, self._definitions_in(blocks), known=set())
+    def in_answer(self, blocks: list[Block], given: Mapping[Basic, Words]) -> list[Block]:
+        """An answer repeats the meaning of a name if that is short, and else says where it is.
+
+        `given` has the title of the earlier answer that defines a name.
+        """
+        places: dict[Words, list[Basic]] = defaultdict(list)
+        rows = []
+        for name, meaning in definitions_in(blocks, self._definitions).items():
+            if name in given and not meaning.has(sp.Float) and not _fits_a_sentence(meaning):
+                places["in “", *given[name], "”"].append(name)
+            else:
+                rows.append(self._equation(name, meaning))
+        known = {part for part in self._told if part.is_Add and not _fits_a_sentence(part)}
+        blocks = self._explained(blocks, rows, set(known))
+        letters = (
+            {x for block in blocks for f in block.formulas() for x in f.atoms(Symbol)}
+            if known
+            else ()
+        )
+        for part, name in self._names.items():
+            if part in known and name in letters:
+                places["above",].append(name)
+        return blocks + [_reference(names, place) for place, names in places.items()]
 
     def _explained(
         self, blocks: list[Block], rows: list[Equation], known: set[Basic]
@@ -85,26 +106,6 @@ class Names:
             return formula.func(*parts, evaluate=False)
         return formula.func(*parts)
 
-    def _definitions_in(self, blocks: list[Block]) -> list[Equation]:
-        """Those that the blocks use, and those that these use in turn."""
-        if not self._definitions:
-            return []
-        rows = [row for block in blocks if isinstance(block, Equations) for row in block.rows]
-        stated = {text_of(row.left) for row in rows[:3] if row.left is not None}
-        waiting = [formula for block in blocks for formula in block.formulas()]
-        used: set[Basic] = set()
-        for formula in waiting:
-            letters = formula.atoms(Symbol)
-            for name, meaning in self._definitions.items():
-                if name not in used and _head(name) in letters:
-                    used.add(name)
-                    waiting.append(meaning)
-        return [
-            self._equation(name, meaning)
-            for name, meaning in self._definitions.items()
-            if name in used and text_of(name) not in stated
-        ]
-
     def _equation(self, name: Basic, meaning: Basic) -> Equation:
         if meaning.has(sp.Float):  # a root that has no formula
             return Equation(name, (), of_float(meaning, self._digits))
@@ -115,6 +116,32 @@ class Names:
         if decimal := beside(root, self._digits):
             return Paragraph(("Here ", name, " ≈ ", decimal, " is a root of ", equation, "."))
         return Paragraph(("Here ", name, f" is root number {root.index + 1} of ", equation, "."))
+
+
+def definitions_in(blocks: list[Block], definitions: Mapping[Basic, Basic]) -> dict[Basic, Basic]:
+    """Those that the blocks use, and those that these use in turn."""
+    if not definitions:
+        return {}
+    rows = [row for block in blocks if isinstance(block, Equations) for row in block.rows]
+    stated = {text_of(row.left) for row in rows[:3] if row.left is not None}
+    waiting = [formula for block in blocks for formula in block.formulas()]
+    used: set[Basic] = set()
+    for formula in waiting:
+        letters = formula.atoms(Symbol)
+        for name, meaning in definitions.items():
+            if name not in used and _head(name) in letters:
+                used.add(name)
+                waiting.append(meaning)
+    return {
+        name: meaning
+        for name, meaning in definitions.items()
+        if name in used and text_of(name) not in stated
+    }
+
+
+def _reference(names: list[Basic], place: Words) -> Paragraph:
+    verb = " is as " if len(names) == 1 else " are as "
+    return Paragraph(("Here ", *conjunction(names), verb, *place, "."))
 
 
 def _numbered(parts: Collection[Basic], letter: str) -> dict[Basic, Symbol]:

@@ -8,8 +8,13 @@ from sympy import And, Basic, Or, S, Symbol
 from symmarkov.models.values import StateFormula
 from symmarkov.notation.names import GREEK
 from symmarkov.rendering.content.blocks import Block, Code, Paragraph, Words
+from symmarkov.rendering.content.numbers import in_exact_decimals
+from symmarkov.rendering.style import Style
+from symmarkov.solutions.headings import in_symbols
 from symmarkov.solutions.solution import Solution
 
+_EVENT_TITLES = ("Probability", "Mean", "Variance", "Covariance")
+_GOALS = ("maximize", "minimize", "solve_for")
 _WORD = re.compile(r"""("[^"]*"|(?<![\w'’\\.-])[A-Za-z]\w*(?![\w'’]|[.-]\w))""")
 _SIGNS = {" <= ": " ≤ ", " >= ": " ≥ ", " != ": " ≠ "}
 _SIGN = re.compile("|".join(_SIGNS))
@@ -17,9 +22,35 @@ _SIGN = re.compile("|".join(_SIGNS))
 _MATHEMATICS = re.compile(r"[B-HJ-Zb-z]|X_(?:\d+|[a-z])")
 
 
-def title_of(solution: Solution) -> Words:
-    """A question with no title in words is shown as typed, unless it is in textbook notation."""
-    title = solution._heading.title
+def title_of(solution: Solution, style: Style) -> Words:
+    """A terminal shows question text as it was typed. Other formats set it as mathematics."""
+    title, name = solution._heading.title, solution._heading.name
+    if style.format == "text":
+        return _as_typed(title, solution)
+    if title in _EVENT_TITLES and name is not None:
+        return (f"{title} ", name)
+    texts = [
+        text for call in solution._asked[-1:] if call.name in _GOALS for text in call.arguments
+    ]
+    texts = [title] if title == solution.question.strip() else texts
+    formulas = {
+        text: in_exact_decimals(formula) if "." in text else formula
+        for text in map(str, texts)
+        if (formula := in_symbols(solution.model, text)) is not None
+    }
+    if not formulas:
+        return _as_typed(title, solution)
+    typed = "|".join(map(re.escape, sorted(formulas, key=len, reverse=True)))
+    return tuple(
+        word
+        for part in re.split(rf"(?<!\w)({typed})(?!\w)", title)
+        for word in (
+            [formulas[part]] if part in formulas else typeset(part, solution.model.symbols)
+        )
+    )
+
+
+def _as_typed(title: str, solution: Solution) -> Words:
     if title == solution.question.strip() and not title.startswith(("P(", "E(", "Var(")):
         return (Code(title),)
     return typeset(title, solution.model.symbols)

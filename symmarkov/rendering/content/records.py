@@ -8,7 +8,7 @@ from sympy import And, Basic, Eq, Expr, Gt, Lt, S, Symbol
 from symmarkov.models.values import Vector
 from symmarkov.notation.labels import label_text, range_ends
 from symmarkov.notation.quantities import Quantity
-from symmarkov.rendering.content.blocks import Block, Equations, Paragraph, Table, Words
+from symmarkov.rendering.content.blocks import Block, Equation, Equations, Paragraph, Table, Words
 from symmarkov.rendering.content.values import Values, state_heading
 
 _GAIN, _VALUE = Quantity("g"), Quantity("v")
@@ -55,19 +55,24 @@ def _record(record: Mapping[str, Any], name: Basic | None, values: Values) -> li
 
 
 def _optimum(record: Mapping[str, Any], name: Basic | None, values: Values) -> list[Block]:
-    best: list[Block] = [
-        Paragraph(("The best value is",), leads=True),
-        Equations([values.equation(name, record["best"])]),
-    ]
     if record["best"] in (S.Infinity, S.NegativeInfinity) and record["at"] is None:
         return [Paragraph(("There is no bound: it goes to ", record["best"], "."))]
+    best = _stated("The best value is", [values.equation(name, record["best"])])
     if record["at"] is None:
         return [*best, Paragraph(("This bound is approached, but never reached.",))]
     places = [
         values.equation(symbol if isinstance(symbol, Basic) else Symbol(symbol), place)
         for symbol, place in record["at"].items()
     ]
-    return [*best, Paragraph(("reached at",), leads=True), Equations(places)]
+    return best + _stated("It is reached at", places)
+
+
+def _stated(words: str, rows: list[Equation]) -> list[Block]:
+    """One whole number goes in the sentence, and anything else under it."""
+    if len(rows) == 1 and (value := rows[0].right[0]).is_Integer:
+        left = () if rows[0].left is None else (rows[0].left, " = ")
+        return [Paragraph((f"{words} ", *left, value, "."))]
+    return [Paragraph((words,), leads=True), Equations(rows)]
 
 
 def _braced(labels: Iterable[Hashable], most: int | None = None) -> str:

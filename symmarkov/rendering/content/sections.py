@@ -13,22 +13,33 @@ from symmarkov.models.model import Model
 from symmarkov.notation.labels import label_text
 from symmarkov.rendering.content.blocks import (
     Block,
+    Matrix,
     Paragraph,
     Section,
     Table,
+    Words,
 )
-from symmarkov.rendering.content.naming import Names
+from symmarkov.rendering.content.naming import Names, definitions_in
+from symmarkov.rendering.content.numbers import (
+    is_typed_in_decimals,
+    with_exact_decimals,
+    with_long_numbers_rounded,
+)
 from symmarkov.rendering.content.prose import conjunction, title_of, typeset, validity
 from symmarkov.rendering.content.records import value_blocks
 from symmarkov.rendering.content.values import Values
-from symmarkov.rendering.content.working import numbered, step_blocks, worked_parts
+from symmarkov.rendering.content.working import answer_blocks, numbered, step_blocks, worked_parts
 from symmarkov.rendering.formulas.printer import names_in
 from symmarkov.rendering.style import Style
 from symmarkov.solutions.solution import Solution, solve
 from symmarkov.solutions.step import Step
 
-# A model shows its matrix in a notebook up to this many states.
+# A model shows its matrix up to this many states.
 _SHOWN_STATES = 15
+# With more rows than this, a matrix of long fractions would fill pages.
+_EXACT_ROWS = 6
+_ROUNDED_STEP = Paragraph(("Long fractions are shown rounded; the calculation is exact.",))
+_ROUNDED_ANSWER = Paragraph(("Rounded: the exact fractions are too long to show here.",))
 
 
 def model_section(model: Model, *, with_data: bool = False) -> Section:
@@ -47,14 +58,15 @@ def solution_section(solution: Solution, style: Style, earlier: Sequence[Solutio
     notes = _notes([note for note in solution.notes if note not in model.notes], model)
     if solution.value is None:
         reason = Paragraph(typeset(f"No answer. {solution.reason}", model.symbols))
-        return Section(title_of(solution), [reason, *notes])
+        return Section(title_of(solution, style), [reason, *notes])
     working, answer = worked_parts(solution, earlier, style)
     taken = _taken_names(solution)
     names = Names([*working, answer], taken, solution._definitions, style.digits)
     shown = [block for step in working for block in names.in_step(step)]
-    answer = names.in_answer(answer)
-    answer += validity(solution.value, solution.conditions)
-    return Section(title_of(solution), answer + notes, shown, taken)
+    answer = names.in_answer(answer, _defined_before(solution, earlier, style))
+    shown, answer = _with_readable_numbers(shown, answer, model, style)
+    answer += validity(solution.value, [solution._forms.get(c, c) for c in solution.conditions])
+    return Section(title_of(solution, style), answer + notes, shown, taken)
 
 
 def shown_section(shown: Any, style: Style) -> Section:
@@ -64,7 +76,7 @@ def shown_section(shown: Any, style: Style) -> Section:
         return replace(section, body=section.body + _notes(shown.model.notes, shown.model))
     if isinstance(shown, Model):
         section = model_section(shown, with_data=True)
-        return replace(section, body=_model_matrix(shown) + section.body)
+        return replace(section, body=model_matrix(shown) + section.body)
     items = shown if isinstance(shown, list) else [shown]
     if items and all(isinstance(item, Step) for item in items):
         parts = numbered(step_blocks(step, style) for step in items)
@@ -76,6 +88,43 @@ def shown_section(shown: Any, style: Style) -> Section:
     return Section((), blocks + validity(shown, []), taken=taken)
 
 
+def _defined_before(
+    solution: Solution, earlier: Sequence[Solution], style: Style
+) -> dict[Basic, Words]:
+    """The title of the first answer that gave each name the meaning that it has here."""
+    given: dict[Basic, Words] = {}
+    for other in earlier:
+        same = {
+            name for name, x in other._definitions.items() if solution._definitions.get(name) == x
+        }
+        if same - given.keys() and other.value is not None:
+            shown = definitions_in(answer_blocks(other, style), other._definitions)
+            given = dict.fromkeys(same & shown.keys(), title_of(other, style)) | given
+    return given
+
+
+def _with_readable_numbers(
+    steps: list[Block], answer: list[Block], model: Model, style: Style
+) -> tuple[list[Block], list[Block]]:
+    """Text never rounds. Elsewhere an answer stays exact, but on a slide or in a large matrix."""
+    if style.format == "text":
+        return _as_typed(steps, model), answer
+    steps, answer = _as_typed(steps, model), _as_typed(answer, model)
+    is_large = any(isinstance(block, Matrix) and len(block.rows) > _EXACT_ROWS for block in answer)
+    if style.format == "beamer" or is_large:
+        answer = _rounded(answer, style, _ROUNDED_ANSWER)
+    return _rounded(steps, style, _ROUNDED_STEP), answer
+
+
+def _rounded(blocks: list[Block], style: Style, remark: Paragraph) -> list[Block]:
+    """The remark follows the first block that had to be rounded."""
+    shown = [with_long_numbers_rounded(block, style.digits) for block in blocks]
+    for k, block in enumerate(shown):
+        if block is not blocks[k] and not (isinstance(block, Matrix) and block.is_exact):
+            return [*shown[: k + 1], remark, *shown[k + 1 :]]
+    return shown
+
+
 def _taken_names(solution: Solution) -> set[str]:
     """The names that mean something already, and so cannot be given to a part of a formula."""
     letters = (str(letter) for name in solution._definitions for letter in name.atoms(Symbol))
@@ -83,7 +132,7 @@ def _taken_names(solution: Solution) -> set[str]:
     return {*solution.model.symbols, *letters, *asked}
 
 
-def _model_matrix(model: Model) -> list[Block]:
+def model_matrix(model: Model) -> list[Block]:
     """P or Q, for a model that has one of a size to take in."""
     if len(getattr(model, "_states", ())) > _SHOWN_STATES:
         return []
@@ -91,7 +140,11 @@ def _model_matrix(model: Model) -> list[Block]:
         solution = solve(model, "matrix")
     except SymmarkovError:
         return []
-    return Values(decimals=False).blocks(solution.value, solution._heading.name)
+    return _as_typed(Values(decimals=False).blocks(solution.value, solution._heading.name), model)
+
+
+def _as_typed(blocks: list[Block], model: Model) -> list[Block]:
+    return [*map(with_exact_decimals, blocks)] if blocks and is_typed_in_decimals(model) else blocks
 
 
 def _data_by_state(model: Model) -> list[Block]:
@@ -105,7 +158,7 @@ def _data_by_state(model: Model) -> list[Block]:
     }
     rows = [[(title,), *((x,) for x in row)] for title, row in given.items() if row is not None]
     header = [("State",), *((label_text(state),) for state in model.states)]
-    return [Table(header, rows)] if rows else []
+    return _as_typed([Table(header, rows)] if rows else [], model)
 
 
 def _notes(notes: Iterable[str], model: Model) -> list[Block]:

@@ -1,7 +1,7 @@
 """Numbers, formulas, vectors and matrices as blocks."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from sympy import Basic, Expr, MatrixBase, Rational, S
@@ -25,8 +25,6 @@ from symmarkov.rendering.content.blocks import (
 )
 from symmarkov.rendering.decimals import Rounded, beside
 
-_LONG_NUMBER = 10**20
-_ROUNDED = Paragraph(("Rounded: the exact fractions are too long for a slide.",))
 _TRUTHS = {True: "yes", False: "no"}
 
 
@@ -104,10 +102,11 @@ class Values:
         pairs = list(zip(map(Label.of, vector.states), vector._entries, strict=True))
         if name is not None and all(isinstance(entry, Expr) for _, entry in pairs):
             rows = [self.equation(entry_name(name, label), entry) for label, entry in pairs]
-            return Equations(rows, entries=True)
+            return Equations(rows, entries=True, vector=[name, *(label for label, _ in pairs)])
         is_policy = all(isinstance(entry, str) for _, entry in pairs)
         header = [("State",), (name or ("Action" if is_policy else "Value"),)]
-        return Table(header, [[(label.name,), self.cell(entry)] for label, entry in pairs])
+        cells = [[(label.name,), self.cell(entry)] for label, entry in pairs]
+        return Table(header, cells, is_vector=True)
 
     def _nested(self, vector: Vector) -> Table:
         """A policy by stage and then by state, or test quantities by state and then by action."""
@@ -125,18 +124,6 @@ def state_heading(state: Hashable) -> Words:
     """A column's title. A bare number over numbered rows would not say what it counts."""
     text = label_text(state)
     return (f"State {text}" if text.isdecimal() else text,)
-
-
-def without_long_numbers(block: Block) -> list[Block]:
-    """For slides: only the decimals of fractions that would take whole lines."""
-    if not any(f.is_Rational and max(abs(f.p), f.q) > _LONG_NUMBER for f in block.formulas()):
-        return [block]
-    if isinstance(block, Equations):
-        rows = [row._replace(right=()) if row.decimal else row for row in block.rows]
-        return [replace(block, rows=rows), _ROUNDED]
-    if isinstance(block, Matrix) and block.decimals:
-        return [replace(block, cells=block.decimals, decimals=()), _ROUNDED]
-    return [block]
 
 
 def _is_condition(value: Any) -> bool:

@@ -19,7 +19,7 @@ from symmarkov.rendering.content.blocks import (
 )
 from symmarkov.rendering.content.prose import title_of
 from symmarkov.rendering.content.records import value_blocks
-from symmarkov.rendering.content.values import Values, without_long_numbers
+from symmarkov.rendering.content.values import Values
 from symmarkov.rendering.style import Style
 from symmarkov.solutions.solution import Solution
 from symmarkov.solutions.step import Named, Step
@@ -33,13 +33,12 @@ def worked_parts(
     steps = solution.steps if style.steps else []
     answer = answer_blocks(solution, style, _name_in(steps, solution.value))
     parts = [step_blocks(step, style) for step in steps]
-    source = (
-        max(earlier, key=lambda other: _shared(steps, other.steps), default=None) if steps else None
-    )
-    if source is not None and (count := _shared(steps, source.steps)) > 1:
-        parts[:count] = [_citation(source, parts[:count], count == len(steps), style)]
-    if parts and len(parts[-1]) > 1 and _is_answer(parts[-1][-1], answer[0]):
-        parts[-1].pop()  # the answer follows at once
+    if steps and earlier:
+        source = max(earlier, key=lambda other: _worth_of_citing(steps, other.steps))
+        if (count := _shared(steps, source.steps)) > 1:
+            parts[:count] = [_citation(source, parts[:count], count == len(steps), style)]
+    if parts and len(parts[-1]) > 1:  # the answer follows at once
+        parts[-1][-1:] = _without(parts[-1][-1], answer[0])
     return numbered(parts), answer
 
 
@@ -64,8 +63,6 @@ def answer_blocks(solution: Solution, style: Style, name: Basic | None = None) -
 
     name = solution._heading.name or _subject(solution) or name
     blocks = value_blocks(solution.value, name, Values(style.digits))
-    if style.format == "beamer":
-        blocks = [part for block in blocks for part in without_long_numbers(block)]
     return [block.changed(form) for block in blocks] if solution._forms else blocks
 
 
@@ -118,13 +115,24 @@ def _citation(
     source: Solution, shared: list[list[Block]], is_all: bool, style: Style
 ) -> list[Block]:
     """One step in place of those that an earlier section has shown, with what they led to."""
-    title = title_of(source)
+    title = title_of(source, style)
     if is_all:
         return [Paragraph(("The working is that of “", *title, "”."))]
     if len(shared) == len(source.steps) and source._heading.name is not None:
         return [Paragraph(("Start from “", *title, "”.")), *answer_blocks(source, style)]
     last = next((items for _, *items in reversed(shared) if items), [])
     return [Paragraph(("Begin as in “", *title, "”.")), *last]
+
+
+def _without(block: Block, answer: Block) -> list[Block]:
+    """The block, less what only states the answer."""
+    if _is_answer(block, answer):
+        return []
+    if isinstance(block, Equations) and not block.entries:
+        *rows, last = block.rows
+        if _is_answer(Equations([last]), answer):
+            return [Equations(rows)]
+    return [block]
 
 
 def _is_answer(block: Block, answer: Block) -> bool:
@@ -135,6 +143,12 @@ def _is_answer(block: Block, answer: Block) -> bool:
     if isinstance(block, Matrix) and isinstance(answer, Matrix):
         return (block.name, block.cells) == (answer.name, answer.cells)
     return False
+
+
+def _worth_of_citing(steps: Sequence[Step], others: Sequence[Step]) -> float:
+    """A finished result is a clearer start than a step or two more of some other working."""
+    count = _shared(steps, others)
+    return count + 2.5 * (count > 1 and count in (len(steps), len(others)))
 
 
 def _shared(steps: Sequence[Step], others: Sequence[Step]) -> int:

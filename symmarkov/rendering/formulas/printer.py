@@ -12,7 +12,7 @@ from sympy import Basic, Expr, S
 from symmarkov.algebra.digits import digits_of
 from symmarkov.models.parameters import name_of
 from symmarkov.notation.quantities import Applied, Factors, Label, Quantity
-from symmarkov.rendering.decimals import Rounded
+from symmarkov.rendering.decimals import InDecimals, Rounded, rounded
 from symmarkov.rendering.formulas.textbook import (
     common_denominator,
     divides,
@@ -109,6 +109,10 @@ class Printer(ABC):
                 return writer(formula)
         return Written(self.label(str(formula)))
 
+    def within_fraction(self, factor: Basic) -> Written:
+        """What a step puts in above or below a fraction bar."""
+        return self.write(factor)
+
     def enclosed(self, written: Written, level: Level) -> str:
         """The text, in brackets unless it holds together as tightly as `level`."""
         is_loose = written.negative or written.level < level
@@ -138,6 +142,9 @@ class Printer(ABC):
             return Written(digits, negative=number.negative)
         scale = self.power("10", sp.Integer(number.exponent))
         return Written(f"{digits} {self.sign('x')} {scale}", Level.PRODUCT, number.negative)
+
+    def _write_InDecimals(self, number: InDecimals) -> Written:
+        return self.write(rounded(number.args[0], int(number.args[1])))
 
     def _write_Atom(self, constant: Basic) -> Written:
         name = str(constant)
@@ -217,8 +224,8 @@ class Printer(ABC):
         bottom = [*takewhile(divides, product.args[len(top) :])]
         rest = product.args[len(top) + len(bottom) :]
         return self._quotient(
-            [self.write(factor) for factor in top],
-            [self.write(inverse_of(factor)) for factor in bottom],
+            [*map(self.within_fraction if bottom else self.write, top)],
+            [self.within_fraction(inverse_of(factor)) for factor in bottom],
             [self.write(Factors(*rest))] if rest else [],
         )
 

@@ -234,9 +234,16 @@ def _rank(base: Expr) -> int:
         return 2 if isinstance(base, sp.binomial) else 4
     if base.is_Symbol:
         return 2 if base.is_integer else 7 if base.name == "t" else 5
+    if base.is_Add and len(base.args) == 2 and any(map(_is_probability, base.args)):
+        return _FIRST_TRAILING  # (μ/λ)(1 − π₀)
     if base.is_Add and len(base.args) < 9 and base.free_symbols:
         return 3 if all(symbol.is_integer for symbol in base.free_symbols) else 6
     return 1 if base is S.Pi or (base.is_Pow and base.base.is_Rational) else 6
+
+
+def _is_probability(term: Expr) -> bool:
+    quantity = term.as_coeff_Mul()[1]
+    return isinstance(quantity, Quantity) and quantity.letter == "pi"
 
 
 def _spelling(part: Basic, depth: int = 4) -> tuple[Any, ...]:

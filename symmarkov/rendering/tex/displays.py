@@ -9,6 +9,7 @@ from sympy import Rational, Symbol
 
 from symmarkov.notation.quantities import Applied, Factors, Quantity, Terms
 from symmarkov.rendering.content.blocks import Equation, Equations, Matrix
+from symmarkov.rendering.decimals import InDecimals
 from symmarkov.rendering.formulas.lines import Line, Ruler, column_runs, filled, paged
 from symmarkov.rendering.tex.fitting import FittingPrinter, cut
 from symmarkov.rendering.tex.measure import measure, width_of
@@ -18,6 +19,7 @@ _ROW_GAP = 0.35
 _COLUMN_GAP = 1.0
 _BETWEEN_EQUATIONS = 2.5
 _MOST_SIDE_BY_SIDE = 4
+_LONGEST_ROW = 16
 # A matrix or a table is split rather than shrunk to less than this.
 SMALLEST_SCALE = 0.72
 
@@ -44,17 +46,46 @@ def equation_parts(equation: Equation, printer: FittingPrinter) -> list[str]:
     parts = [printer(side) for side in equation.right]
     parts = [f"= {part}" if left or k else part for k, part in enumerate(parts)]
     if equation.decimal:
-        relation = "=" if equation.decimal.exact else r"\approx"
-        parts.append(f"{relation} {printer(equation.decimal)}")
+        parts.append(_relation(equation.decimal.exact) + printer(equation.decimal))
     return [left, *parts]
 
 
 def equation_displays(block: Equations, printer: FittingPrinter, page: Page) -> Iterator[Display]:
     rows = [equation_parts(equation, printer) for equation in block.rows]
-    if len(rows) > 1 and not block.entries and any(f.has(Factors) for f in block.formulas()):
+    has_products = any(side.has(Factors) for row in block.rows for side in row.right)
+    if len(rows) > 1 and not block.entries and has_products:
         rows = _with_small_fractions(rows)
     are_values = block.entries or all(map(_is_value, block.rows))
-    return aligned_displays(rows, page, side_by_side=are_values or len(rows) > 5)
+    displays = aligned_displays(rows, page, side_by_side=are_values or len(rows) > 5)
+    if page.is_slide and 2 < len(block.vector) <= _LONGEST_ROW:
+        first, *rest = displays
+        row = _row_vector(block, printer)
+        is_better = r"\\" in first.source and row.width <= page.width * 1.05
+        return iter([row] if is_better else [first, *rest])
+    return displays
+
+
+def _row_vector(block: Equations, printer: FittingPrinter) -> Display:
+    """π = (a  b  c) under its labels, and its decimals in a second row."""
+    name, *labels = map(printer, block.vector)
+    exact = [printer(row.right[-1] if row.right else row.decimal) for row in block.rows]
+    decimals = [printer(row.decimal or row.right[-1]) for row in block.rows]
+    relation = _relation(all(row.decimal.exact for row in block.rows if row.decimal))
+    rows = [("= ", exact)] * all(row.right for row in block.rows)
+    rows += [(relation, decimals)] * any(row.decimal for row in block.rows)
+    lines = [" & ".join(["", "", *labels])]
+    for start, (sign, cells) in zip([name, ""], rows, strict=False):
+        size = r"\bigg" if any(r"\frac" in cell for cell in cells) else ""
+        entries = " & ".join(rf"\displaystyle {cell}" for cell in cells)
+        lines.append(f"{start} & {{}}{sign}{size}( & {entries} & {size})")
+    grid = [labels, *(cells for _, cells in rows)]
+    layout = f"r@{{}}l@{{\\,}}{'c' * len(labels)}@{{\\,}}l"
+    body = " \\\\[1ex]\n  ".join(lines)
+    return Display(
+        f"\\begin{{array}}{{{layout}}}\n  {body}\n\\end{{array}}",
+        width_of(name) + 3 + sum(_widths(grid)),
+        sum(_row_height(row) + _ROW_GAP for row in grid),
+    )
 
 
 def _with_small_fractions(rows: list[list[str]]) -> list[list[str]]:
@@ -111,27 +142,31 @@ def matrix_displays(matrix: Matrix, printer: FittingPrinter, page: Page) -> list
     """The matrix and its decimals, side by side or in parts; None if a list would be better."""
     if matrix.is_sparse:
         return None
-    is_numeric = all(cell.is_Rational for cell in matrix.formulas())
+    is_numeric = all(cell.is_Rational or isinstance(cell, InDecimals) for cell in matrix.formulas())
 
     def cell(formula: Any) -> str:
         with printer.flat(is_numeric or isinstance(formula, Rational)):
             return printer(formula)
 
     grid = matrix.printed(cell)
-    lead = "" if matrix.name is None else f"{printer(matrix.name)} = "
+    lead = "" if matrix.name is None else f"{printer(matrix.name)} {_relation(matrix.is_exact)}"
     widths = _widths(grid)
     is_wide = sum(widths) + width_of(lead) > page.width / SMALLEST_SCALE
     if is_wide and max(widths[1:]) > page.width / 5 and not matrix.is_band:
         return None
     displays = list(_matrix_parts(lead, grid, page))
     if matrix.decimals:
-        relation = "= " if matrix.decimals_are_exact else r"\approx "
+        relation = _relation(matrix.decimals_are_exact)
         displays += _matrix_parts(relation, matrix.printed(printer, decimals=True), page)
     if len(displays) == 2 and matrix.decimals:
         exact, rounded = displays
         if (width := exact.width + rounded.width) <= page.width * 1.1:
             return [Display(f"{exact.source}\n{rounded.source}", width, exact.height)]
     return displays
+
+
+def _relation(is_exact: bool) -> str:
+    return "= " if is_exact else r"\approx "
 
 
 def _matrix_parts(lead: str, grid: list[list[str]], page: Page) -> Iterator[Display]:
@@ -152,7 +187,7 @@ def _matrix_parts(lead: str, grid: list[list[str]], page: Page) -> Iterator[Disp
 
 
 def _part_of(lead: str) -> str:
-    name = lead.removesuffix("= ")
+    name = lead.removesuffix(_relation(True)).removesuffix(_relation(False))
     return rf"\text{{part of }} {name}\colon " if name and name != lead else lead
 
 

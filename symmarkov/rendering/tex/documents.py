@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 
 from symmarkov.errors import SymmarkovError
 from symmarkov.models.model import Model
+from symmarkov.rendering.content.numbers import is_typed_in_decimals
+from symmarkov.rendering.decimals import EXACT_DIGITS
 from symmarkov.rendering.escaping import terminal_text
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.displays import Page
@@ -51,6 +54,9 @@ def figure(model: Model, style: Style, page: Page, *, enlarged: float = 1) -> Pi
     """The diagram, scaled to the page; or else a comment, of no height, on why there is none."""
     from symmarkov.rendering.diagrams import diagram_of
 
+    # A row that was divided by its sum need not have short decimals any more.
+    if style.digits is None and is_typed_in_decimals(model) and not model._keys.get("normalize"):
+        style = replace(style, digits=EXACT_DIGITS)
     try:
         diagram = diagram_of(model, style)
         width, height = (points / _DIAGRAM_FONT for points in diagram.size)

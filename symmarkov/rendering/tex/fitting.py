@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from itertools import pairwise
 
 from symmarkov.rendering.content.naming import free_letter
+from symmarkov.rendering.formulas.printer import Level, Written
 from symmarkov.rendering.latex_math import LatexPrinter
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.tex.measure import width_of
@@ -44,6 +45,12 @@ class FittingPrinter(LatexPrinter):
             self.explained.add(name)
             self._unexplained[name] = text
         return name
+
+    def enclosed(self, written: Written, level: Level) -> str:
+        if written.level < level and not written.negative:  # a name needs no brackets
+            name = self.unbroken(written.text)
+            written = written if name == written.text else Written(name)
+        return super().enclosed(written, level)
 
     def definitions(self) -> list[list[str]]:
         """A row for each name that was first used since the last call."""

@@ -129,9 +129,14 @@ class Typesetter:
 
     def table(self, table: Table) -> Iterator[Piece]:
         """Wide cells are wrapped, and a table that is still too large is split."""
+        if self.page.is_slide and table.is_vector and len(table.rows) < self.page.width / 2:
+            row = table.transposed()
+            table = (
+                row if sum(_column_widths(self._cells(row, _BOXED))) <= self.page.width else table
+            )
         grid = self._cells(table, _BOXED)
         if self.page.is_slide and sum(_column_widths(grid)) > self.page.width:
-            table = table.in_decimals()
+            table = table.in_decimals(self.math.style.digits)
             grid = self._cells(table, _BOXED)
         if _narrowed(grid, self.page.width) != _column_widths(grid):
             grid = self._cells(table, _STARRED)  # a box cannot be wrapped
