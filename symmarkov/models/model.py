@@ -113,9 +113,12 @@ class Model(Displayed):
         """What was filled in or mended when the model was read."""
         return tuple(self._notes)
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Self:
-        """A new model with values for symbols: `subs(a="1/3")`, or `subs({"lambda": 2})`."""
-        new = read_values(values or {}) | read_values(named)
+    def subs(self, values: Any = (), value: Any = None, /, **named: Any) -> Self:
+        """A new model with values for symbols: `subs(a="1/3")`, or as sympy's `subs` takes them."""
+        pairs = values if value is None else [(values, value)]
+        if isinstance(pairs, list | tuple) and all(isinstance(p, tuple) and p[1:] for p in pairs):
+            pairs = {pair[0]: pair[1] for pair in pairs}
+        new = read_values(pairs) | read_values(named)
         for name in new:
             if name not in self._parameters.mentioned:
                 hint = suggestion(name, sorted(self._parameters.mentioned), "symbols")
@@ -163,6 +166,12 @@ class Model(Displayed):
         from symmarkov.questions import scalar_answer
 
         return scalar_answer(self, text) if isinstance(text, str) else self._parameters.exact(text)
+
+    def _read_condition(self, text: str) -> Boolean:
+        """Likewise a condition, which may hold questions."""
+        from symmarkov.questions import condition_answer
+
+        return condition_answer(self, text, [])
 
     def _read_with(self, own: set[Symbol], known: tuple[str, ...]) -> None:
         self._notes: list[str] = []

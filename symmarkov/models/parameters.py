@@ -60,7 +60,13 @@ class Parameters:
         with located("set"):
             self._values = read_values(values or {})
         self._declared = {name: Symbol(name, integer=True, positive=True) for name in whole}
-        self._own = {name_of(symbol): symbol for symbol in own}
+        self._own: dict[str, Symbol] = {}
+        for symbol in own:
+            if self._own.setdefault(name := name_of(symbol), symbol) != symbol:
+                raise InputError(
+                    f"two different sympy symbols are both called {name}. They may differ in "
+                    "their assumptions: use one Symbol throughout."
+                )
         self._being_set: list[str] = []
         self._read_text: dict[str, Expr] = {}
         self._sealed = False
@@ -111,8 +117,8 @@ class Parameters:
         if not isinstance(value, str):
             result = self._adopt(result)
         if whole or result.is_Symbol:
-            for symbol in result.free_symbols & set(self.symbols.values()):
-                if not symbol.is_integer:
+            for symbol in (self.symbols.get(name_of(s)) for s in result.free_symbols):
+                if symbol is not None and not symbol.is_integer:
                     use = "a step or a state" if whole else "a time"
                     raise InputError(
                         f"{symbol} is a symbol of the model, so it cannot also stand for {use}. "

@@ -33,6 +33,20 @@ class Displayed:
         return plain_text(self)
 
 
+class _Array(Displayed):
+    """Lets `numpy.array` and `sympy.Matrix` take the entries, where they would take the labels."""
+
+    @property
+    def matrix(self) -> ImmutableMatrix:
+        raise NotImplementedError
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
+        import numpy
+
+        entries = numpy.array(self.matrix.tolist(), dtype=dtype or object)
+        return entries[0] if isinstance(self, Vector) else entries
+
+
 class Deferred:
     """An answer whose entries are worked out, and make their remarks, when they are picked."""
 
@@ -41,7 +55,7 @@ class Deferred:
         raise NotImplementedError
 
 
-class Vector(Displayed, Mapping[Hashable, Any]):
+class Vector(_Array, Mapping[Hashable, Any]):
     """A value for each state, picked by label: a number or formula, or for a policy an action."""
 
     def __init__(self, states: States, entries: Iterable[Any]) -> None:
@@ -72,7 +86,7 @@ class Vector(Displayed, Mapping[Hashable, Any]):
         return repr(dict(self))
 
 
-class LabelledMatrix(Displayed, Mapping[Hashable, Vector]):
+class LabelledMatrix(_Array, Mapping[Hashable, Vector]):
     """A matrix picked by label: `m["A", "B"]` is an entry and `m["A"]` a row."""
 
     def __init__(

@@ -1,9 +1,12 @@
 """What the names in a piece of text stand for."""
 
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from sympy import Basic, Symbol
+
+_NAME = re.compile(r"[^\W\d_][^\W_]*(?:_\d+)?")
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,25 @@ class Call:
     name: str
     inside: str | None = None
     indexes: tuple[str, ...] = ()
+
+    def at(self, bound: Mapping[str, Basic]) -> "Call":
+        """The call in one term of a sum: each index that has a number is replaced by it.
+
+        >>> from sympy import Integer
+        >>> Call("transition", "2k", ("0, k",)).at({"k": Integer(3)})
+        Call(name='transition', inside='2(3)', indexes=('0, 3',))
+        """
+
+        def number(word: re.Match[str]) -> str:
+            value, text = bound.get(word[0]), word.string
+            if value is None or not value.is_Integer:
+                return word[0]
+            before, after = text[: word.start()].rstrip()[-1:], text[word.end() :].lstrip()[:1]
+            # A label must stand bare, and a factor may not run into its neighbour.
+            return str(value) if before in ",={" and after in ",|}" else f"({value})"
+
+        inside, *indexes = (_NAME.sub(number, part) for part in (self.inside or "", *self.indexes))
+        return Call(self.name, self.inside and inside, tuple(indexes))
 
 
 def positive_symbol(name: str) -> Symbol:

@@ -4,20 +4,37 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from sympy import Basic, Expr, S
+from sympy import Basic, Expr
+from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import InputError, NoAnswer, quoted, suggestion
+from symmarkov.models import remarks
 from symmarkov.models.model import Model
-from symmarkov.notation.expressions import read_call, read_expression
-from symmarkov.notation.scope import Call
+from symmarkov.notation.arithmetic import Undefined
+from symmarkov.notation.expressions import read_call, read_condition, read_expression
+from symmarkov.notation.scope import Call, Scope
 from symmarkov.questions.calls import Asked, perform, questions_of, read_asked
+from symmarkov.questions.combining import combined, outside_sums
+from symmarkov.questions.notations import in_round_brackets
+
+# Parts of the names that other books and programs use, and the question that is meant.
+_OTHER_NAMES = {
+    "steady|invariant|equilibrium|^pi$": "stationary",
+    "limit": "distribution(oo)",
+    "period|recurrent|transient|communicat": "classes",
+    "mean_first|mfpt": "passage_times",
+    "time_to|absorption_time": "hitting_time",
+    "eigen|power": "transition(n)",
+    "embedded": "jump_matrix",
+    "ergodic": "regular",
+}
 
 
 def answer(model: Model, text: str, asked: list[Asked]) -> Any:
     """The value of a question. Each call that it makes is added to `asked` as it starts."""
     if not text.strip():
         raise InputError('the question is empty. Ask one, such as "stationary".')
+    text = in_round_brackets(text)
     call = read_call(text)
     if call and call.name in questions_of(type(model)):
         return _call(model, call, asked)
@@ -31,12 +48,18 @@ def scalar_answer(model: Model, text: str) -> Expr:
     return _arithmetic(model, text, [])
 
 
+def condition_answer(model: Model, text: str, asked: list[Asked]) -> Boolean:
+    """A condition on scalar questions and symbols, such as `Wq <= 1/60`."""
+    return read_condition(in_round_brackets(text), _scope(model, asked))
+
+
 def _call(model: Model, call: Call, asked: list[Asked]) -> Any:
     asked.append(read_asked(model, call))
     return perform(model, asked[-1])
 
 
-def _arithmetic(model: Model, text: str, asked: list[Asked]) -> Expr:
+def _scope(model: Model, asked: list[Asked]) -> Scope:
+    """The model's names, and its scalar questions."""
     parameters = model._parameters
     questions = questions_of(type(model))
 
@@ -56,28 +79,28 @@ def _arithmetic(model: Model, text: str, asked: list[Asked]) -> Expr:
             )
         return value
 
+    return replace(parameters.scope, resolve=resolve, calls=questions, answer=scalar)
+
+
+def _arithmetic(model: Model, text: str, asked: list[Asked]) -> Expr:
     try:
-        value = read_expression(
-            text, replace(parameters.scope, resolve=resolve, calls=questions, answer=scalar)
-        )
-    except InputError:
+        with remarks.collecting() as said:
+            value = read_expression(in_round_brackets(text), _scope(model, asked))
+        said.conditions = dict.fromkeys(outside_sums(said.conditions, value, model._assumptions))
+    except Undefined:
         if any(isinstance(call.value, Expr) and call.value.is_infinite for call in asked):
             raise NoAnswer(
                 "A part of this is infinite, which leaves the whole undefined."
             ) from None
         raise
-    if value.has(S.NaN, S.ComplexInfinity):
-        raise NoAnswer("This divides by zero or subtracts infinities, so it has no value.")
+    finally:
+        said.repeat()
     # The t of `t * transition(t)[0, 1]` is one symbol, though only the question knew it as a time.
     inner = {symbol.name: symbol for call in asked for symbol in call.value.free_symbols}
     value = value.xreplace({s: inner[s.name] for s in value.free_symbols if s.name in inner})
     if len(asked) == 1 and value == asked[0].value:
         return value
-    return _shorter(tidy(value, model._assumptions), value)
-
-
-def _shorter(first: Expr, second: Expr) -> Expr:
-    return first if first.is_Number or first.count_ops() <= second.count_ops() else second
+    return combined(value, model._assumptions.given(*said.conditions))
 
 
 def _looks_like_a_question(model: Model, name: str) -> bool:
@@ -88,5 +111,9 @@ def _looks_like_a_question(model: Model, name: str) -> bool:
 
 
 def _unknown_question(model: Model, name: str) -> InputError:
-    hint = suggestion(name.strip(), questions_of(type(model)), "questions")
+    questions = questions_of(type(model))
+    hint = suggestion(name.strip(), questions, "questions")
+    for pattern, meant in _OTHER_NAMES.items():
+        if re.search(pattern, name.lower()) and meant.partition("(")[0] in questions:
+            hint = f"Did you mean {quoted(meant)}?"
     return InputError(f"{quoted(name)} is not a question for a {model.kind} model. {hint}")

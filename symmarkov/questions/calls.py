@@ -61,7 +61,9 @@ def read_asked(model: Model, call: Call) -> Asked:
     try:
         signature(method).bind(model, *asked.arguments, **asked.keywords)
     except TypeError:
-        raise InputError(f"this question is written {_usage(call.name, parameters)}.") from None
+        hint = " For the matrix, ask for matrix or transition(n)." if call == Call("P") else ""
+        usage = _usage(call.name, parameters)
+        raise InputError(f"this question is written {usage}.{hint}") from None
     return asked
 
 
@@ -89,6 +91,8 @@ def _add_argument(asked: Asked, text: str, parameters: list[Parameter]) -> None:
         if key in asked.keywords:
             raise InputError(f"{quoted(key)} is given twice. Give it once.")
         asked.keywords[key] = _argument(match[2])
+    elif match and key in ("n", "t") and "time" in names:
+        asked.arguments += (_argument(match[2]),)
     else:
         asked.arguments += (_argument(text),)
 

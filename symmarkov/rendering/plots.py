@@ -7,11 +7,12 @@ from itertools import cycle
 from math import nan
 from typing import Any
 
-from sympy import Expr
+from sympy import Basic, Expr
 
 from symmarkov.errors import SymmarkovError
 from symmarkov.rendering.decimals import Rounded, rounded
 from symmarkov.rendering.escaping import terminal_text
+from symmarkov.rendering.latex_math import latex_of
 from symmarkov.rendering.style import Style
 from symmarkov.rendering.text_math import text_of
 from symmarkov.solutions.curves import Curves
@@ -91,10 +92,11 @@ def _mark_breaks(axes: Any, breaks: list[Expr], style: Style) -> None:
 def _letter(axes: Any, curves: Curves, title: str | None, style: Style) -> None:
     if title:
         axes.set_title(textwrap.fill(terminal_text(title), 60))
-    label, name = curves.heading.title, curves.heading.name
-    if name is not None and all(list(values) in ([], [""]) for values in curves.points.values()):
-        label += f", {text_of(name, style)}"  # the title alone does not say which entry it is
-    axes.set_ylabel(textwrap.fill(terminal_text(label), 38))
+    label, name = textwrap.fill(terminal_text(curves.heading.title), 42), curves.heading.name
+    is_one_curve = all(list(values) in ([], [""]) for values in curves.points.values())
+    if name is not None and is_one_curve:  # the title alone does not say which entry it is
+        label = label.replace("$", r"\$") + "\n" + _typeset(name, style)
+    axes.set_ylabel(label, parse_math=name is not None and is_one_curve)
     axes.set_xlabel(text_of(curves.variable, style))
     if curves.is_whole:
         axes.xaxis.get_major_locator().set_params(integer=True)
@@ -103,6 +105,18 @@ def _letter(axes: Any, curves: Curves, title: str | None, style: Style) -> None:
             axis.set_major_formatter(
                 lambda value, _: f"{value:g}".replace(".", ",").replace("-", "−")
             )
+
+
+def _typeset(name: Basic, style: Style) -> str:
+    """As mathematics, unless it needs more of LaTeX than matplotlib knows."""
+    from matplotlib.mathtext import MathTextParser
+
+    formula = f"${latex_of(name, style)}$"
+    try:
+        MathTextParser("path").parse(formula)
+    except ValueError:
+        return terminal_text(text_of(name, style)).replace("$", r"\$")
+    return formula
 
 
 def _position(value: Expr) -> float:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sympy import Basic, Expr, Rational, S, Symbol, ceiling, floor
+from sympy import Basic, Expr, Rational, RootSum, S, Symbol, ceiling, floor
 
+from symmarkov.algebra.enclosures import bounds
 from symmarkov.algebra.evaluation import holds_at, value_at
 from symmarkov.errors import InputError, NoAnswer, SymmarkovError, listed, quoted
 from symmarkov.models.model import Model
@@ -16,6 +17,7 @@ from symmarkov.solutions.headings import Heading, heading
 from symmarkov.solutions.solution import Solution, solve
 
 _INTERVALS = 120
+_DIGITS = 10
 _MOST_CURVES = 16
 _STATES_OF_A_FORMULA = 6
 Values = dict[str, Expr]
@@ -123,12 +125,20 @@ def _values(solution: Solution, point: Mapping[str, Expr]) -> Values:
             )
         return {symbol: point[name_of(symbol)] for symbol in formula.free_symbols}
 
-    values = {label: value_at(f, at_point(f)) for label, f in _formulas(solution).items()}
+    values = {label: _value(f, at_point(f)) for label, f in _formulas(solution).items()}
     for condition in solution.conditions:
         point_known = {s: point[name_of(s)] for s in condition.free_symbols if name_of(s) in point}
         if holds_at(condition, point_known) is False:
             raise NoAnswer(f"it needs {condition}.")
     return {label: y for label, y in values.items() if y is not None and not y.is_infinite}
+
+
+def _value(formula: Expr, point: Mapping[Symbol, Expr]) -> Expr | None:
+    """A sum over roots is slow to rebuild at each point, so a proved bound stands in for it."""
+    is_bounded = formula.has(RootSum) and all(x.is_Rational for x in point.values())
+    if is_bounded and (ends := bounds(formula, _DIGITS, point)):
+        return S.Zero if ends[0] <= 0 <= ends[1] else ends[0]
+    return value_at(formula, point)
 
 
 def _formulas(solution: Solution) -> Values:
@@ -141,7 +151,9 @@ def _formulas(solution: Solution) -> Values:
             f"{label_text(i)} → {label_text(j)}": value[i, j] for i in value for j in value.columns
         }
     elif isinstance(value, Vector):
-        value = {label_text(state): entry for state, entry in value.items()}
+        call = solution._asked[-1]
+        source = f"{call.indexes[0]} → " if isinstance(call.whole, LabelledMatrix) else ""
+        value = {source + label_text(state): entry for state, entry in value.items()}
     else:
         value = {"": value}
     if not all(isinstance(entry, Expr) for entry in value.values()):

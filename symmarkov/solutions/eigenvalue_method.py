@@ -109,7 +109,10 @@ def _fitted(
     values = {**known, **{c: weight.xreplace(known) for c, weight in solved.items()}}
 
     def combined(at: Callable[[Expr], Expr]) -> Expr:
-        return written_sum(written_product(c, at(basis)) for c, basis in unknowns.items())
+        pairs = ((c, at(basis)) for c, basis in unknowns.items())
+        return written_sum(
+            written_product(*((x, c) if x.is_Rational else (c, x))) for c, x in pairs
+        )
 
     first = _first_general_step(formula, entry)
     name, general = Applied(entry.name, [entry.time]), combined(lambda basis: basis)
@@ -139,8 +142,8 @@ def _residues(entry: Entry, terms: list[Expr], known: Mapping[Basic, Basic]) -> 
         equation(name, meaning) for name, meaning in known.items() if not meaning.has(Float)
     ]
     sentence = (
-        "A factor of degree 3 or more gives one sum over its roots. Each root's constant is its "
-        "residue in the partial fractions of the {}."
+        "A factor of degree 3 or more, cleared of fractions, gives one sum over its roots. Each "
+        "root's constant is its residue in the partial fractions of the {}."
     )
     transform = "Laplace transform" if entry.evolution.continuous else "generating function"
     formula = equation(Applied(entry.name, [entry.time]), written_sum(terms))

@@ -1,18 +1,21 @@
 """What an answer is called: its title in words, and its letter in mathematics."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from sympy import Basic, Pow, S
+from sympy import Basic, Dummy, Expr, Pow, Rel, S
 
-from symmarkov.errors import SymmarkovError, listed
+from symmarkov.errors import InputError, SymmarkovError, listed
 from symmarkov.models.model import Model
 from symmarkov.models.values import Band, LabelledMatrix, StateFormula, Vector
-from symmarkov.notation.expressions import read_call
+from symmarkov.notation.expressions import read_call, read_condition, read_expression
 from symmarkov.notation.labels import label_text
 from symmarkov.notation.quantities import Applied, Label, Quantity
-from symmarkov.questions import Asked
+from symmarkov.notation.scope import Call
+from symmarkov.questions import Asked, in_round_brackets, questions_of
+from symmarkov.questions.calls import read_asked
 
 # In a title, {} stands for the arguments; a bar parts it from the title for no arguments.
 _HEADINGS = {
@@ -85,7 +88,8 @@ class Heading:
 
 
 def heading(model: Model, question: str, asked: Sequence[Asked]) -> Heading:
-    if len(asked) != 1 or asked[0].name not in _HEADINGS or read_call(question) is None:
+    is_one_call = len(asked) == 1 and read_call(in_round_brackets(question)) is not None
+    if not is_one_call or asked[0].name not in _HEADINGS:
         return Heading(question.strip())
     (call,) = asked
     return Heading(_title(model, call), name_for(model, call))
@@ -121,6 +125,34 @@ def name_for(model: Model, call: Asked) -> Basic | None:
     if name == Quantity("P") and not model._continuous:
         return Pow(name, moment, evaluate=False)
     return Applied(name, [moment])
+
+
+def in_symbols(model: Model, text: str) -> Basic | None:
+    """Arithmetic or a condition on questions as a textbook has it (W_q ≤ 1/60), if it can."""
+    parameters = model._parameters
+    stand_ins: dict[Basic, Basic] = {}
+
+    def named(call: Call) -> Basic:
+        if call == Call(call.name) and call.name in parameters.mentioned:
+            return parameters.scope.resolve(call.name)
+        asked = read_asked(model, call)
+        name = name_for(model, asked)
+        if name is None or asked.keywords:
+            raise InputError(f"{call.name} has no letter.")
+        if asked.arguments and isinstance(name, Quantity):  # m_A(B), as two targets must differ
+            name = Applied(name, [Label(_plain(argument)) for argument in asked.arguments])
+        return stand_ins.setdefault(name, Dummy(real=True))
+
+    scope = replace(parameters.scope, calls=questions_of(type(model)), answer=named)
+    for read in (read_expression, read_condition):
+        with suppress(SymmarkovError):
+            formula = read(text, scope)
+            names = {dummy: name for name, dummy in stand_ins.items()}
+            if isinstance(formula, Rel):
+                sides = (side.xreplace(names) for side in formula.args)
+                return formula.func(*sides, evaluate=False)
+            return formula.xreplace(names) if isinstance(formula, Expr) else None
+    return None
 
 
 def _is_average(model: Any) -> bool:
@@ -166,7 +198,7 @@ def _title(model: Model, call: Asked) -> str:
 
 def _over(arguments: list[str]) -> str:
     """An optimum's symbols, and the conditions among them."""
-    conditions = [text for text in arguments if set(text) & set("<>=≤≥≠")]
+    conditions = [text for text in arguments if set(text) & set("<>=≤≥≠{")]
     over = f"over {listed(text for text in arguments if text not in conditions)}"
     return f"{over}, subject to {listed(conditions)}" if conditions else over
 

@@ -193,3 +193,24 @@ def test_bad_keys_are_named(keys, message):
 def test_a_rule_must_give_a_dict():
     with pytest.raises(InputError, match="must give a dict"):
         DiscreteChain.from_rule(0, lambda state: [1, 2])
+
+
+def test_numpy_and_sympy_take_the_entries_of_a_result_and_not_its_labels():
+    chain = DiscreteChain([[0.5, 0.5], [0.25, 0.75]])
+    assert Matrix(chain.transition(2)) == chain.matrix**2
+    assert np.array(chain.transition(1)[1], dtype=float).tolist() == [0.25, 0.75]
+
+
+def test_subs_takes_what_sympys_does():
+    a = Symbol("a")
+    chain = DiscreteChain([[1 - a, a], [1, 0]])
+    assert chain.subs(a, 0).matrix == chain.matrix.subs(a, 0)
+    assert chain.subs([(a, 1)]).matrix == chain.matrix.subs(a, 1)
+
+
+def test_two_symbols_may_not_share_a_name():
+    plain, positive = Symbol("a"), Symbol("a", positive=True)
+    with pytest.raises(InputError, match="both called a"):
+        DiscreteChain([[1 - plain, plain], [positive, 1 - positive]])
+    with pytest.raises(InputError, match="symbol of the model"):
+        DiscreteChain([[1 - plain, plain], [1, 0]]).transition(Symbol("a", integer=True))

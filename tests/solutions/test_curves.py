@@ -64,3 +64,10 @@ def test_nothing_to_plot_says_why():
         curves(Queue(model="M/M/1", arrival="a", service=1), "L", "a=2..3")
     with pytest.raises(InputError, match="not a number"):
         curves(ContinuousChain([[0, "a"], [1, 0]]), "classes", "a=1..2")
+
+
+def test_a_sum_over_roots_is_placed_by_its_bounds():
+    chain = ContinuousChain("0 1 0 0\n0 0 2 0\n1 0 0 3/2\n5 0 0 0")
+    points = curves(chain, "transition(t)[0]", "t=0..3").points
+    assert points[0]["0 → 3"] == 0
+    assert abs(points[1]["0 → 3"] - chain.transition(1)[0, 3].n(20)) < 1e-9

@@ -76,6 +76,13 @@ class Term:
         if quadratic.is_real is False:
             self._write_wave(quadratic, even, odd)
             return
+        steps = self.time - self._lag
+        if not self.continuous and quadratic.centre == 0 and steps.is_even is not None:
+            # The roots ±r of a period of 2 need no square root at the even or at the odd steps.
+            weight = even if steps.is_even else odd * quadratic.roots[0]
+            square = tidy(-quadratic.product, self.spectrum.assumptions)
+            self.formula.terms.append(tidy(2 * weight) * square ** ((steps - steps % 2) / 2))
+            return
         if quadratic.is_real is None:
             self.formula.radicands.append(quadratic.radicand)
         first, second = (self.formula.name("r", root) for root in quadratic.roots)

@@ -17,7 +17,7 @@ from symmarkov.models.model import question
 from symmarkov.models.optimisation import Optimisable
 from symmarkov.models.remarks import remembered
 from symmarkov.models.values import LabelledMatrix, Vector
-from symmarkov.notation.labels import States, label_text, read_labels
+from symmarkov.notation.labels import States, label_text, range_ends, read_labels, read_states
 
 _REWARD_KEYS = ("rewards", "transition_rewards")
 _COST_KEYS = ("costs", "transition_costs")
@@ -113,7 +113,10 @@ class ChainDescription(Optimisable):
 
     def _positions(self, labels: Any) -> frozenset[int]:
         """The positions of one state or of several; a list or a set of them may be among them."""
-        if labels in self._states or isinstance(labels, str) or not isinstance(labels, Iterable):
+        if isinstance(labels, str) and labels not in self._states and range_ends(labels):
+            labels = read_states(labels, self._parameters.scope)
+        is_label = isinstance(labels, str | type(self._states[0])) or labels in self._states
+        if is_label or not isinstance(labels, Iterable):
             return frozenset([self._states.position(labels)])
         return frozenset().union(*map(self._positions, read_labels(labels)))
 

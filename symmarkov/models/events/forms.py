@@ -15,10 +15,15 @@ def shortest(value: Expr) -> Expr:
     split = expand_power_base(value, force=True)
     forms = [tidy(form) for form in dict.fromkeys([value, split])]
     forms.insert(0, _by_exponentials(forms[0]))
-    # Lowest terms may write x^(n − 1) as xⁿ/x, which has no value at x = 0.
-    allowed = _divisors(split)
-    sound = [form for form in forms if _divisors(form) <= allowed]
+    sound = [form for form in forms if not adds_pole(form, split)]
     return min([*sound, value], key=lambda form: form.count_ops())
+
+
+def adds_pole(form: Expr, value: Expr) -> bool:
+    """Whether the form divides by something new, as xⁿ/x does for x^(n − 1), or x/√x for √x."""
+    if all(power.exp.is_Integer for power in value.atoms(Pow)):
+        return False
+    return not _divisors(form) <= _divisors(value)
 
 
 def _divisors(value: Expr) -> set[Expr]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from sympy import And, Expr, Mul, Ne, RootSum, S
+from sympy import And, Expr, Gt, Mul, Ne, RootSum, S, cos, sin
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.equality import is_zero
@@ -14,12 +14,15 @@ from symmarkov.models.events.forms import shortest
 from symmarkov.models.events.query import Query
 from symmarkov.models.events.reading import StateSpace, read_query
 from symmarkov.models.model import Model, verbatim_question
+from symmarkov.notation.quantities import Applied, Label, Quantity
 
 # The conditional mean of a value on an event, which counts as 0 off it.
 Mean = Callable[[Expr, Boolean], Expr]
 
 IMPOSSIBLE = "The condition has probability 0, so nothing can be conditioned on it."
-# Operations in a denominator past which it is not repeated as a condition.
+_POSSIBLE = Gt(Applied(Quantity("P"), [Label("condition")]), 0, evaluate=False)
+# Operations in a denominator past which its zeros are not looked for, and not written out.
+_REDUCED = 150
 _STATED = 20
 
 
@@ -73,8 +76,8 @@ class EventQuestions(Model):
             said.definitions.update(named)
             value = self._over_paths(query, calculation)
         said.repeat()
-        if said.forms:
-            remarks.write_as(value, value.xreplace(said.forms))
+        if (form := value.xreplace(said.forms)) != value:
+            remarks.write_as(value, form)
         return value
 
 
@@ -89,8 +92,10 @@ def conditioned(joint: Mean, given: Boolean, assumptions: Assumptions) -> Mean:
         base, exponent = factor.as_base_exp()
         if not base.free_symbols or exponent.is_negative or base.is_positive:
             continue
-        if base.has(RootSum) or base.count_ops() > _STATED:
-            remarks.note("This holds wherever the condition has a positive probability.")
-        else:
-            remarks.require(assumptions.reduce(Ne(base, 0, evaluate=False)))
+        condition = Ne(base, 0, evaluate=False)
+        if not base.has(RootSum, cos, sin) and base.count_ops() <= _REDUCED:
+            condition = assumptions.reduce(condition)
+        remarks.require(condition)
+        if condition.has(RootSum) or condition.count_ops() > _STATED:
+            remarks.write_as(condition, _POSSIBLE)
     return lambda value, event: shortest(joint(value, And(event, given)) / chance)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from sympy import And, Basic, Dummy, Eq, Expr, Ne, Not, Or, Symbol
+from sympy import And, Basic, Dummy, Eq, Expr, Ne, Not, Or, Product, Sum, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symmarkov import limits
@@ -67,7 +67,26 @@ def read_query(model: Model, space: StateSpace, text: object, *, values: int = 0
         query = Query({}, values=reader.values(asked, values), given=given)
     else:
         query = Query({}, events=reader.events(asked), given=given)
-    return replace(query, times=reader.times())
+    query = replace(query, times=reader.times())
+    for part in (*query.events, *query.values, *query.given):
+        _check_is_about_states(query, part, model)
+    return query
+
+
+def _check_is_about_states(query: Query, part: Basic, model: Model) -> None:
+    """Another random variable, such as T or Y_2, must not pass for a constant."""
+    times = {s.name for time in query.times.values() if time is not None for s in time.free_symbols}
+    known = {*times, *model._parameters.scope.known}
+    if not query.times_in(part) and any(s.name not in known for s in part.free_symbols):
+        raise InputError(
+            f"{quoted(part)} does not speak of the state, which is written X. For the time to "
+            "reach a state, ask for hitting_time, hitting_probability or first_passage."
+        )
+    if any(index.name in times for s in part.atoms(Sum, Product) for index in s.variables):
+        raise LimitExceeded(
+            "a sum over times needs numbers as its limits. For a sum up to any time, give the "
+            "states `rewards` and ask for reward_until."
+        )
 
 
 class _Reader:

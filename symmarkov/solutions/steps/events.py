@@ -25,6 +25,7 @@ from symmarkov.notation.quantities import (
 )
 from symmarkov.solutions.event_writing import VALUE_COUNTS, EventWriter
 from symmarkov.solutions.step import Step, derives, say
+from symmarkov.solutions.steps.linear_growth import generating_variable
 from symmarkov.solutions.working import derivation
 
 # Combinations of states that are looked through, and those that are written out.
@@ -144,11 +145,14 @@ def _joint(working: _Working, value: Expr, events: Sequence[Boolean]) -> Iterato
         sentence = "Sum over the states at these times, each weighted by its probability."
         if working.query.is_stationary:
             sentence = "Sum over the states, each weighted by its stationary probability."
+        sides = []
         if isinstance(working.model, Chain):
             sentence += " There are many terms, so the working is shortened."
         elif value != 1 and not working.query.is_stationary and not working.model._uses_chain():
-            sentence = "The derivatives of the generating function give the moments."
-        yield Step(say(sentence), [equation(name, result)], {name: result})
+            sentence = "The derivatives of the generating function at 1 give the moments."
+            sides = [] if events else _derivatives(working, value)
+        values = dict.fromkeys([name, *sides], result)
+        yield Step(say(sentence), [equation(name, *sides, result)], values)
         return
     factors: dict[Basic, Basic] = {n: chance for _, links in paths for n, chance in links}
     named = written_sum(written_product(w, *(n for n, _ in links)) for w, links in paths)
@@ -164,6 +168,17 @@ def _joint(working: _Working, value: Expr, events: Sequence[Boolean]) -> Iterato
             else "Read off the one probability that counts."
         )
     yield Step(say(sentence), [equation(*sides, result)], factors | {name: result})
+
+
+def _derivatives(working: _Working, value: Expr) -> list[Expr]:
+    """E(X) = G_z(1, t) and E(X²) = G_zz(1, t) + G_z(1, t); nothing for any other mean."""
+    times = working.query.times_in(value, *working.start)
+    *earlier, (x, time) = times.items()
+    if value not in (x, x**2) or len(earlier) != len(working.start) or working.model._line.lowest:
+        return []
+    z, gap = generating_variable(working.model), time - (earlier[0][1] if earlier else 0)
+    orders = [1] if value == x else [2, 1]
+    return [written_sum(Applied(Quantity("G", *[z] * k), [S.One, gap]) for k in orders)]
 
 
 def _paths(working: _Working, value: Expr, event: Boolean) -> list[tuple[Expr, Links]] | None:

@@ -181,6 +181,8 @@ def return_probability(chain: Chain) -> Iterator[Step]:
 @derives(Chain, "passage_times")
 def passage_times(chain: Chain) -> Iterator[Step]:
     first = Label.of(chain.states[0])
-    yield Step(say("Each column holds the mean times to reach one state. Take state {}.", first))
+    yield Step(
+        say("Each column holds the mean times to reach one state, the first to reach {}.", first)
+    )
     yield from _mean_times(chain, frozenset([0]))
     yield Step(say("The other columns are found in the same way."))

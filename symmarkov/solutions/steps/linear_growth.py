@@ -62,7 +62,7 @@ for _name in ("transition", "distribution", "population", "reward_until"):
 
 def _by_generating_function(model: BirthDeath, start: Mapping[Expr, Expr]) -> Iterator[Step]:
     rates, lowest = model._linear_rates(), model._line.lowest
-    t, z = (_free(model, letters) for letters in (("t", "u", "tau"), ("z", "x", "w")))
+    t, z = _free(model, ("t", "u", "tau")), generating_variable(model)
     yield Step(
         say("Kolmogorov's forward equations set each rate of change to flow in less flow out."),
         [model._shown(_forward_equation(rates, model._state, lowest, t))],
@@ -108,6 +108,10 @@ def _forward_equation(rates: LinearRates, n: Symbol, lowest: Expr, t: Symbol) ->
     flows = {n - 1: rates.birth_at(size - 1), n + 1: rates.death_at(size + 1), n: -leaving}
     terms = (written_product(rate, Applied(Quantity("p", k), [t])) for k, rate in flows.items())
     return equation(Applied(Primed(Quantity("p", n)), [t]), written_sum(terms))
+
+
+def generating_variable(model: BirthDeath) -> Symbol:
+    return _free(model, ("z", "x", "w"))
 
 
 def _free(model: BirthDeath, letters: Sequence[str]) -> Symbol:

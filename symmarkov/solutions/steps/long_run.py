@@ -1,6 +1,6 @@
 """Working for the long run of a finite chain: the balance equations, and what follows from π."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from sympy import Basic, Expr, Pow, S
 
@@ -8,9 +8,10 @@ from symmarkov.algebra.products import multiply, transposed
 from symmarkov.algebra.tidy import tidy
 from symmarkov.models.chains import Chain
 from symmarkov.models.chains.rewards import weighted
-from symmarkov.models.values import LabelledMatrix
+from symmarkov.models.values import LabelledMatrix, Vector
 from symmarkov.notation.labels import States
 from symmarkov.notation.quantities import (
+    Applied,
     Factors,
     Label,
     Quantity,
@@ -71,7 +72,7 @@ def _balance(chain: Chain, law: Mapping[int, Expr]) -> Iterator[Step]:
 
     first, spare = members[0], max(members, key=lambda j: (len(entering[j]), j))
     replace = say(
-        "Any one follows from the others, so replace that of state {} by normalisation.",
+        "Any one follows from the others, so normalisation replaces that of state {}.",
         Label.of(chain.states[spare]),
     )
     if len(members) > MOST_SHOWN:
@@ -101,6 +102,33 @@ def long_run(chain: Chain) -> Iterator[Step]:
         return
     yield from _endings(chain)
     yield Step(say("Each row weights the closed classes' distributions by these probabilities."))
+
+
+def limit(
+    chain: Chain, letter: str, start: Callable[[], Mapping[int, Expr]], law: Vector
+) -> Iterator[Step]:
+    """The limit of a distribution or a population: what ends in each closed class, shared by π."""
+    yield from stationary(chain)
+    laws, x = chain._stationary_laws(), Unknowns(chain, letter, by_position(law))
+    if len(laws) == 1 and letter == "p":
+        yield Step(say("There is one closed class, so the limit is {}.", Quantity("pi")))
+        return
+    if len(laws) > 1:
+        yield from _endings(chain)
+    amounts, endings = start(), chain._endings()
+    home = {j: k for k, members in enumerate(laws) for j in members}
+    names = {j: Applied(x[j], [S.Infinity]) for j in home}
+
+    def shared(j: int) -> Basic:
+        terms = (written_product(a, endings[i].get(home[j], S.Zero)) for i, a in amounts.items())
+        working = [written_product(written_sum(terms), laws[home[j]][j])]
+        return equation(names[j], *working[: len(amounts) <= MOST_SHOWN], x.solved[j])
+
+    sentence = say(
+        "Add up what ends in each closed class, and share it by that class's distribution."
+    )
+    step = x.step(sentence, sorted(home), shared)
+    yield Step(step.sentence, step.items, {names[j]: x.solved[j] for j in home})
 
 
 def _endings(chain: Chain) -> Iterator[Step]:

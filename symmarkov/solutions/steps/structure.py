@@ -30,7 +30,7 @@ def classes(chain: Chain) -> Iterator[Step]:
             [Label.of(label), ", ".join(label_text(chain.states[j]) for j in sorted(row)) or "none"]
             for label, row in zip(chain.states, _possible_moves(chain), strict=True)
         ]
-        yield Step(say("List the moves that can happen."), [Table(["from", "to"], moves)])
+        yield Step(say("List the moves that can happen."), [Table(["From", "To"], moves)])
     yield from note_on_size(chain)
     if len(dynamics.classes) == 1:
         yield Step(
@@ -46,7 +46,7 @@ def classes(chain: Chain) -> Iterator[Step]:
             say(
                 "States that lead to each other form a class, which is recurrent if it has no exit."
             ),
-            [Table(["class", "exits to", "kind"], rows)],
+            [Table(["Class", "Exits to", "Kind"], rows)],
         )
     if not chain._continuous:
         yield _periods(chain)
@@ -67,7 +67,7 @@ def _periods(chain: Chain) -> Step:
             rows.append([Label.of(chain.states[home]), f"{steps}, ...", S(period)])
     return Step(
         say("The period is the greatest common divisor of the steps at which a state can return."),
-        [Table(["state", "can return at steps", "period"], rows)],
+        [Table(["State", "Can return at steps", "Period"], rows)],
     )
 
 

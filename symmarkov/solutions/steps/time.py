@@ -24,9 +24,10 @@ from symmarkov.notation.quantities import (
     written_product,
     written_sum,
 )
-from symmarkov.solutions.chain_writing import MOST_SHOWN, note_on_size
+from symmarkov.solutions.chain_writing import MOST_SHOWN, matrices, note_on_size
 from symmarkov.solutions.eigenvalue_method import Entry, constants, eigenvalues
 from symmarkov.solutions.step import Named, Step, Table, derives, say
+from symmarkov.solutions.steps.long_run import limit
 from symmarkov.solutions.steps.rewards import reward_rates
 from symmarkov.solutions.working import derivation
 
@@ -95,7 +96,6 @@ def first_passage(chain: Chain, source: Any, target: Any, time: Any) -> Iterator
     if moment.is_Integer and not chain._continuous:
         yield from _table(
             chain,
-            "f",
             range(1, moment + 1),
             lambda n: Vector(
                 chain.states, (chain.first_passage(k, target, n) for k in chain.states)
@@ -132,7 +132,7 @@ def reward_until(chain: Chain, time: Any, *, picked: Sequence[str] = ()) -> Iter
         clock,
     )
     if moment.is_Integer and not chain._continuous:
-        yield from _table(chain, "v", range(moment + 1), chain.reward_until)
+        yield from _table(chain, range(moment + 1), chain.reward_until)
     elif len(rows) <= MOST_SHOWN:
         state, size = _worked_entry(chain, picked)[0], len(rows)
         own = Entry(chain._evolution(), {}, {}, name(state), clock)
@@ -151,9 +151,9 @@ def _carried(
     picked: Sequence[str],
 ) -> Iterator[Step]:
     moment = chain._moment(time)
+    vector = chain.distribution if letter == "p" else chain.population
     if moment is S.Infinity:
-        yield from derivation(chain, "long_run")
-        yield Step(say("The limit weights the rows of the long run by the start."))
+        yield from limit(chain, letter, start, vector(moment))
         return
 
     def name(state: int) -> Quantity:
@@ -161,8 +161,7 @@ def _carried(
 
     yield from _forward(chain, start(), name, moment, _worked_entry(chain, picked)[0])
     if moment.is_Integer and not chain._continuous:
-        vector = chain.distribution if letter == "p" else chain.population
-        yield from _table(chain, letter, range(moment + 1), vector)
+        yield from _table(chain, range(moment + 1), vector)
     elif not picked and len(chain.states) > 1:
         yield Step(say("Every other state goes the same way."))
 
@@ -235,13 +234,13 @@ def _solved(entry: Entry, matrix: str | None, moment: Expr) -> Iterator[Step]:
         yield Step(say("Put in {}.", equation(entry.time, moment)))
 
 
-def _table(chain: Chain, letter: str, steps: range, at: Callable[[int], Vector]) -> Iterator[Step]:
+def _table(chain: Chain, steps: range, at: Callable[[int], Vector]) -> Iterator[Step]:
     if len(chain.states) > MOST_SHOWN or len(steps) < 2:
         return
     listed = steps[: _LISTED_STEPS + 1] if len(steps) <= _LISTED_STEPS + 1 else steps[:3]
-    header = ["step", *(label_text(state) for state in chain.states)]
+    header = ["Step", *(label_text(state) for state in chain.states)]
     table = Table(header, [[str(n), *at(n).values()] for n in listed])
-    sentence = say("Work out {} step by step.", Quantity(letter))
+    sentence = say("Apply the equations one step at a time.")
     if listed != steps:
         sentence += say(" The working is shortened to the first steps.")
     yield Step(sentence, [table])
@@ -255,10 +254,10 @@ def _powers(chain: Chain, steps: int, source: int, target: int) -> Iterator[Step
         )
         return
     half = 1 if steps == 2 or steps % 2 else steps // 2
+    rule = equation(_power(steps), Factors(_power(steps - half), _power(half)))
     yield Step(
-        say("By the Chapman–Kolmogorov equations, steps in a row multiply their matrices."),
-        [equation(_power(steps), Factors(_power(steps - half), _power(half)))],
-        general=True,
+        say("By the Chapman–Kolmogorov equations, steps in a row multiply: {}.", rule),
+        matrices(chain, lambda: [Named(_P, chain.transition(1))]),
     )
     yield from note_on_size(chain)
     if len(chain.states) > MOST_SHOWN:
