@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from symmarkov import __version__
-from symmarkov.cli.output import report
+from symmarkov.cli.output import printable, report
 from symmarkov.cli.watchdog import Fault
 from symmarkov.errors import LimitExceeded, SymmarkovError
 
@@ -24,7 +24,11 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"symmarkov.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+        if cmd_name in _COMMANDS:
+            return import_module(f"symmarkov.cli.{cmd_name}").command
+        if os.path.isfile(cmd_name):
+            ctx.fail(f"Put a command before the file: symmarkov solve {printable(cmd_name)}")
+        return None
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -1,6 +1,7 @@
 """The FILE argument and the options that every command on a model takes."""
 
 import io
+import re
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from symmarkov.models.model import Model
 
 _KINDS = ("discrete", "continuous", "birth-death", "queue", "decision")
+# Between the two of `a=1/2, b=1/3`, but not inside `sum(k, k=1..3)`.
+_NEXT_NAME = re.compile(r"[,;](?= *\w+ *=(?![^(]*\)))")
 _OPTIONS = (
     click.argument("file"),
     click.option(
@@ -74,7 +77,7 @@ def model_options(command: Callable[..., None]) -> Callable[..., None]:
         names = ("kind", "states", "initial", "columns", "normalize", "decimal_comma")
         keys = {name: value for name in names if (value := options.pop(name))}
         if values:
-            keys["set"] = dict(map(_assignment, values))
+            keys["set"] = dict(_assignment(x) for text in values for x in _NEXT_NAME.split(text))
         piped = _standard_input() if file == "-" else b""
         command(Problem(file, keys, digits, "decimal_comma" in keys, timeout, piped), **options)
 

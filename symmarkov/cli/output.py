@@ -1,6 +1,7 @@
 """Writes results and messages: in any console encoding, and never half of a file."""
 
 import codecs
+import errno
 import os
 import shutil
 import sys
@@ -35,7 +36,8 @@ def check_destination(out: str | None, *inputs: str | None) -> None:
         raise InputError(f"-o {out} is a folder. Name a file.")
     if not os.path.isdir(os.path.dirname(out) or "."):
         raise InputError(f"-o {out}: its folder does not exist. Make it, or choose another.")
-    if os.path.isfile(out) and any(_is_same_file(out, name) for name in inputs if name):
+    names = [file for name in inputs if name for file in (name, name.partition("#")[0])]  # a sheet
+    if os.path.isfile(out) and any(_is_same_file(out, name) for name in names):
         raise InputError(f"-o {out} is the input file, which would be lost. Choose another name.")
 
 
@@ -82,7 +84,8 @@ def _write_to_console(data: bytes) -> None:
     except OSError as error:
         # Python flushes once more at exit, which must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has seen enough
+        # A reader such as `head` has seen enough. Windows reports that as an invalid argument.
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
             raise
 
 

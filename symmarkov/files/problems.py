@@ -11,7 +11,7 @@ from symmarkov.files.slips import explained, mended
 
 _KEY_LINE = re.compile(
     r"""(?im)^[ \t\xa0]*(?:["']?(?:kind|states|transitions|sequence|ask|title|birth|arrival)["']?"""
-    r"""[ \t\xa0]*=|matrix[ \t]*=[ \t]*["'])"""
+    r"""[ \t\xa0]*=|matrix[ \t]*=[ \t]*["']|[{ "]*kind"?:)"""
 )
 _WORD_VALUES = ("criterion", "time")
 # Keys of the whole problem, which TOML would put into a [table] that is opened above them.

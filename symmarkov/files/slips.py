@@ -6,6 +6,8 @@ from symmarkov.errors import InputError, quoted
 
 _STRING = r'''"""(?:[^"\\]|\\.|"(?!""))*+"{3,5}|\'\'\'.*?\'{3,5}|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+\''''
 _PIECES = re.compile(rf"{_STRING}|#[^\n]*|[−\u00a0\u2000-\u200b\u202f]", re.S)
+# A key with a letter such as λ or é, before its equals sign or at the end of a heading.
+_FOREIGN_KEY = r"(?<![\w-])(?=[\w-]*?[^\W\0-\x7f])(?:[\w-]++(?= *=)|(?<=\.)[\w-]++(?=\]))"
 _ESCAPE = re.compile(r"\\([A-Za-z]+|.)", re.S)
 _COMMANDS = re.compile(
     r"frac|tfrac|beta|rho|theta|times|text(?:rm|bf|it)?|begin|binom|tbinom|bar|bigg?[lr]?|boxed"
@@ -14,20 +16,33 @@ _COMMANDS = re.compile(
 # These are also a line end or a tab before a short label, as in "d -> u: 1\nu -> d: 1".
 _SHORT_COMMANDS = ("nu", "ne", "tau", "to")
 _VALUE = r"(?:true|false|[-+]?(?:inf|nan|(?:0|[1-9][\d_]*)(?:\.\d+)?(?:[eE][-+]?\d+)?))"
+# Habits from other languages, by the look of a line whose strings are masked with quotes.
+_HABITS = (
+    (r"^\s*\{", 'a problem file is TOML, and not JSON. Write lines such as kind = "discrete".'),
+    (r"^\s*\[\w+\.[^]\"]*\]", 'a name with spaces or signs needs quotes: [actions."do nothing"].'),
+    (r"\{[^}]*:", "a table has equals signs, as in { A = 1, B = 2 }."),
+    (r"\{[^}]*$", "a table in braces must end on its line. Join its lines."),
+    (r"\{(?:.*,)?[^=,]*[<>]", 'a condition as a key needs quotes, as in { "n <= 4" = 6 }.'),
+    (r'[]"]\s*;\s*$', "a line does not end in a semicolon. Remove it."),
+    (r"//", "a comment starts with #."),
+    (r'"[\w(]+[^,=]*"', "there are quotes inside quotes. Put single ones outside: '...'."),
+    (r"\[.*\d,0\d", "a comma separates items here. Write 1000 for 1,000, and 1.05 for 1,05."),
+)
 
 
 def mended(text: str) -> str:
-    r"""TOML in which `"\frac12"` is LaTeX and not a form feed, and spaces are ordinary ones."""
+    r"""TOML in which `"\frac12"` is LaTeX, spaces are ordinary ones, and `λ` may be a key."""
 
     def mend(match: re.Match[str]) -> str:
         piece = match[0]
+        if match["key"]:
+            return f'"{piece}"'
         if len(piece) == 1 and piece != "#":
             return "-" if piece == "−" else " "
         return _with_latex(piece) if piece[0] == '"' and "\\" in piece else piece
 
-    return _PIECES.sub(
-        mend, re.sub(r"\A\s*+```\w*|```\s*\Z", lambda fence: "\n" * fence[0].count("\n"), text)
-    )
+    text = re.sub(r"\A\s*+```\w*|```\s*\Z", lambda fence: "\n" * fence[0].count("\n"), text)
+    return re.sub(f"{_PIECES.pattern}|(?P<key>{_FOREIGN_KEY})", mend, text, flags=re.S)
 
 
 def _with_latex(string: str) -> str:
@@ -86,11 +101,13 @@ def _advice(line: str, column: int, cause: str) -> str:
         return 'this text has no closing quote. Add it; text of several lines goes between """.'
     if equals and not re.fullmatch(r'[A-Za-z0-9_.\-" ]*?', key) and not key.startswith(("[", "{")):
         name = line[: bare.index("=")].strip()
-        return f'a key with signs or accents needs quotes. Write "{name}" = ...'
+        return f'a key with signs needs quotes. Write "{name}" = ...'
     if not equals and (pair := re.match(r"\s*(\w+)\s*:(.*)", bare)):
         return f"a key is followed by an equals sign. Write {pair[1]} = ..."
     if equals and not value:
         return 'the value is missing. It starts on this line; several lines go between """.'
+    if advice := next((text for shape, text in _HABITS if re.search(shape, bare)), None):
+        return advice
     return _advice_on_value(line, bare, column, cause)
 
 

@@ -1,6 +1,7 @@
 """The text of a file, whatever its encoding and its line ends."""
 
 import codecs
+import glob
 import os
 import re
 import sys
@@ -33,7 +34,7 @@ def read_bytes(path: PathLike) -> bytes:
             with open(path, "rb") as file:
                 data = file.read(limits.FILE_BYTES + 1)
     except FileNotFoundError:
-        raise InputError("there is no such file. Check its name and its folder.") from None
+        raise InputError(f"there is no such file. {_mend_for_name(os.fspath(path))}") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"this cannot be read as a file ({reason}).") from None
@@ -43,6 +44,12 @@ def read_bytes(path: PathLike) -> bytes:
             "A large sparse chain is smaller as FROM -> TO: VALUE lines."
         )
     return data
+
+
+def _mend_for_name(path: str) -> str:
+    """Windows hides extensions, so what looks like problem.toml may be problem.toml.txt."""
+    longer = sorted(glob.glob(f"{glob.escape(path)}.*"))
+    return f'Did you mean "{longer[0]}"?' if longer else "Check its name and its folder."
 
 
 def _standard_input() -> bytes:

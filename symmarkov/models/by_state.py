@@ -101,7 +101,8 @@ def _from_text(text: str, size: int, decimal_comma: bool) -> list[Any] | dict[Ha
     )
     pairs = [re.fullmatch(r"(.+)[=:](.+)", part) for part in parts]
     if pairs and all(pairs):
-        return {unquoted(pair[1]): pair[2] for pair in pairs if pair}
+        labels = States(unquoted(pair[1]) for pair in pairs if pair)  # each of them once
+        return dict(zip(labels, (pair[2] for pair in pairs if pair), strict=True))
     table = read_table(text, shape=(1, size), decimal_comma=decimal_comma)
     if table.width == 1:
         table = table.transposed()

@@ -14,6 +14,8 @@ from symmarkov.notation.expressions import exact, split_top_level
 from symmarkov.notation.scope import Scope
 
 _RANGE = re.compile(r"([^,]+?)\s*(?:\.{2,3}|…)\s*([^,]+)")
+_DOTS = r"(?:\.{2,3}|…|⋯|\\[lc]?dots)"
+_RUN = re.compile(rf"[{{\[]?((?: *-?\d{{1,18}} *,)+) *{_DOTS}(?: *,([^,{{}}\[\]]+))? *[}}\]]?")
 _NUMBER = re.compile(r"[-+]?\d{1,100}(\.\d{1,100}|/[1-9]\d{0,100})?")
 _QUOTES = {'"': '"', "'": "'", "“": "”", "‘": "’"}
 
@@ -125,7 +127,15 @@ class States(Sequence[Hashable]):
 
 
 def range_ends(text: str) -> tuple[str, str] | None:
-    """The two ends of `"0..M"`, still as text; None if the text is not a range."""
+    """The two ends of a range, still as text; None if the text is not a range.
+
+    >>> range_ends("0..M"), range_ends("1, 2, ..., 6"), range_ends("{0, 1, 2, ...}")
+    (('0', 'M'), ('1', '6'), ('0', 'oo'))
+    """
+    if run := _RUN.fullmatch(text.strip()):
+        first, *others = map(int, run[1].split(",")[:-1])
+        in_steps_of_one = all(number == first + k for k, number in enumerate(others, 1))
+        return (str(first), (run[2] or "oo").strip()) if in_steps_of_one else None
     match = _RANGE.fullmatch(text.strip())
     return (match[1], match[2]) if match else None
 
@@ -149,6 +159,8 @@ def read_labels(value: object) -> list[Hashable]:
 
 def read_states(value: object, scope: Scope | None = None) -> States:
     """The `states` key: a list of labels, or a range such as `"1..6"`."""
+    if isinstance(value, list) and len(value) == 1 and range_ends(str(value[0])):
+        value = value[0]
     if isinstance(value, str) and (ends := range_ends(value)):
         low, high = (exact(end, scope or Scope()) for end in ends)
         if not (low.is_Integer and high.is_Integer):
@@ -166,6 +178,8 @@ def read_states(value: object, scope: Scope | None = None) -> States:
             'or a range, as in "1..6".'
         )
     states = States(read_labels(value))
+    if any(isinstance(label, str) and re.fullmatch(_DOTS, label) for label in states):
+        raise InputError('dots cannot stand for these states. List all, or give a range: "1..6".')
     if not states:
         raise InputError('there are no states. List at least one, or a rising range like "1..6".')
     return states

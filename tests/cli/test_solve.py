@@ -116,6 +116,16 @@ def test_bad_input_exits_2_with_a_message(arguments, message):
     assert message in done.stderr
 
 
+def test_one_set_option_may_hold_several_values():
+    given = ["--set", "a=1/sum(k, k=1..2), b=1/5", "--ask", "stationary[up]", "--format", "json"]
+    assert values(run("solve", EXAMPLES / "two_states.toml", *given)) == ["3/8"]
+
+
+def test_a_file_in_place_of_a_command_gets_the_mend():
+    done = run(EXAMPLES / "two_states.toml")
+    assert (done.returncode, "symmarkov solve " in done.stderr) == (2, True)
+
+
 def test_the_format_follows_the_extension(tmp_path):
     assert run("solve", WEATHER, "-o", tmp_path / "out.json").stdout == ""
     assert len(json.loads((tmp_path / "out.json").read_text())["answers"]) == 3
@@ -185,13 +195,29 @@ def test_a_closed_pipe_is_quiet():
     ids=lambda arguments: arguments[-1][:20],
 )
 def test_a_limit_is_refused_with_exit_3_under_a_cap_on_memory(arguments):
+    assert_refused_at_once(EXAMPLES / "two_states.toml", *arguments)
+
+
+def assert_refused_at_once(*arguments):
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
 
-    done = run("solve", EXAMPLES / "two_states.toml", *arguments, preexec_fn=cap)
+    done = run("solve", *arguments, preexec_fn=cap)
     assert done.returncode == 3
     assert "memory" not in done.stderr
     assert "time-out" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("example", "arguments"),
+    [
+        ("machine_repair", ["--set", "M=10^12"]),
+        ("machine_repair", ["--set", "lambda=9^9^9"]),
+        ("daily_inspection", ["--set", "c=1", "--ask", "value_iteration(10^9)"]),
+    ],
+)
+def test_other_kinds_of_model_have_limits_too(example, arguments):
+    assert_refused_at_once(EXAMPLES / f"{example}.toml", *arguments)
 
 
 def test_the_time_out_stops_flint_and_keeps_the_answers_found(endless):

@@ -5,7 +5,7 @@ import io
 import pytest
 from sympy import Matrix, Symbol
 
-from symmarkov import InputError, LimitExceeded, limits, load
+from symmarkov import DiscreteChain, InputError, LimitExceeded, limits, load
 
 PROBLEM = """kind = "continuous"
 states = ["Café", "Größe"]
@@ -130,6 +130,30 @@ def test_a_line_end_before_a_label_is_not_latex(saved):
     assert chain.states == ("u", "d")
 
 
+def test_a_key_in_any_alphabet_needs_no_quotes(saved):
+    text = PROBLEM.replace("2.5", "λ") + "rewards = { Café = 7 }\n[set]\nλ = 2.5  # λ = 3"
+    chain = load(saved(text))
+    assert (chain.matrix, chain.average_reward()) == (RATES, 2)
+
+
+@pytest.mark.parametrize("states", ['"1, 2, ..., 4"', '"{1, …, 4}"', '["1..4"]'])
+def test_a_range_as_textbooks_write_it(saved, states):
+    text = f'kind = "discrete"\nstates = {states}\ntransitions = "1 -> 3: 1"'
+    assert load(saved(text)).states == (1, 2, 3, 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("kind: continuous\nmatrix: [[0, 1], [1, 0]]", "Write kind = "),
+        ('{"kind": "continuous", "matrix": [[0, 1], [1, 0]]}', "TOML, and not JSON"),
+    ],
+)
+def test_a_problem_in_another_language_is_no_bare_matrix(saved, text, words):
+    with pytest.raises(InputError, match=words):
+        load(saved(text, "problem.txt"))
+
+
 def test_what_a_web_page_adds_is_harmless(saved):
     text = '```toml\nkind\xa0= "continuous"\nmatrix = [[−2.5, 2.5], [1, −1]]\n```\n'
     assert load(saved(text)).matrix == RATES
@@ -158,7 +182,17 @@ def test_what_a_web_page_adds_is_harmless(saved):
         ('matrix = """\n0 1\n1 0\n', "line 2.*no closing quote"),
         ("matrix =\n0 1\n1 0", "line 2.*value is missing"),
         ("stay: true", "Write stay = "),
-        ("[set]\nλ = 2", 'Write "λ" = '),
+        ("initial = {a: 0.5, b: 0.5}", "a table has equals signs"),
+        ("initial = {\n a = 1\n}", "line 2.*must end on its line"),
+        ("rewards = { n <= 4 = 6 }", "a condition as a key needs quotes"),
+        ("[actions.do nothing]", "a name with spaces"),
+        ('matrix = "1";', "does not end in a semicolon"),
+        ('matrix = "1" // one state', "starts with #"),
+        ('ask = ["stationary["a b"]"]', "quotes inside quotes"),
+        ("population = [1,000, 2,000]", "Write 1000 for 1,000"),
+        ('matrix = "weather.csv"', "names a file"),
+        ('matrix = "0 1; 1 0"\nrewards = "0 = 5, 0 = 7"', '"0" is listed twice'),
+        ('transitions = "0 -> 2: 1"\nstates = "0, 2, ..., 8"', "dots cannot stand"),
         ('[answers]\nstationary[A] = "1"', r'Write "stationary\[A\]" = '),
         ('kind = "queue"', "given twice"),
         ('Kind = "queue"', "given twice"),
@@ -192,6 +226,9 @@ def test_what_is_no_file(tmp_path):
         load(tmp_path / "missing.toml")
     with pytest.raises(InputError, match="cannot be read"):
         load(tmp_path)
+    (tmp_path / "missing.toml.txt").touch()
+    with pytest.raises(InputError, match=r"Did you mean .*missing\.toml\.txt"):
+        load(tmp_path / "missing.toml")
 
 
 @pytest.mark.parametrize(
@@ -221,3 +258,10 @@ def test_the_size_of_a_file_is_limited(tmp_path):
 def test_the_number_of_cells_is_limited(saved, width, height):
     with pytest.raises(LimitExceeded, match="4,000,000"):
         load(saved(("0," * (width - 1) + "1\n") * height, "large.csv"))
+
+
+def test_too_many_states_are_refused_before_their_moves_are_read(monkeypatch):
+    monkeypatch.setattr(limits, "STATES", 10)
+    monkeypatch.setattr(limits, "DENSE_ENTRIES", 50)
+    with pytest.raises(LimitExceeded, match="10 states"):
+        DiscreteChain("".join(f"{i} -> 0\n" for i in range(12)))  # which would be bad input

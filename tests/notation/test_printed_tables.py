@@ -21,6 +21,7 @@ STYLES = {
 ODD = ["AA+", "Paid Search", "R&D_1", "50% | $x", "a;b", "(Start)", "Café"]
 CHAINS = {
     "one state": DiscreteChain([[1]]),
+    "one numbered state": ContinuousChain([[0]], states=[1]),
     "numbers": DiscreteChain([[1, 2, 4], [3, 0, 8], [5, 5, 3]], normalize=True),
     "letters": DiscreteChain([["1 - a", "a"], ["b", "1 - b"]], states=["a", "b"], title="Two"),
     "pairs": DiscreteChain([["1 - p", "p"], [1, 0]], states=[(0, 1), (1, 0)]),

@@ -42,6 +42,12 @@ PLAIN = [
     "P =\n\n    0.5000    0.2500    0.2500\n    0.5000         0    0.5000\n"
     "    0.2500    0.2500    0.5000\n",
     "3×3 Matrix{Float64}:\n 0.5   0.25  0.25\n 0.5   0.0   0.5\n 0.25  0.25  0.5",
+    "P = ∥∥ .5 .25 .25\n.5 0 .5\n.25 .25 .5 ∥∥",
+    "In [3]: P\nOut[3]: \narray([[.5, .25, .25],\n [.5, 0, .5],\n [.25, .25, .5]])",
+    ">>> print(P)\n[[.5 .25 .25]\n [.5 0 .5]\n [.25 .25 .5]]",
+    "P\n=\n[\n.5\n]\n"
+    r"{\displaystyle P={\frac {1}{4}}{\begin{bmatrix}2&1&1\\2&0&2\\1&1&2\end{bmatrix}}.}",
+    r":<math>P = \frac14 \begin{bmatrix} 2&1&1 \\ 2&0&2 \\ 1&1&2 \end{bmatrix}.</math>",
     "⎡1/2  1/4  1/4⎤\n⎢             ⎥\n⎢1/2   0   1/2⎥\n⎢             ⎥\n⎣1/4  1/4  1/2⎦",
     "    ⎡1/2  1/4  1/4⎤\nP = ⎢1/2   0   1/2⎥\n    ⎣1/4  1/4  1/2⎦",
     "| 1/2 1/4 1/4 |\n| 1/2 0 1/2 |\n| 1/4 1/4 1/2 |",
@@ -184,6 +190,8 @@ LISTED = [
         ("today\ttomorrow\tchance\n", "{}\t{}\t{}"),
         ("to,from,p\n", "{1},{0},{2}"),
         (",from_state,to_state,probability\n", "7,{},{},{}"),
+        (",channel_from,channel_to,transition_probability\n", "7,{},{},{}"),
+        ("state,next_state,count,prob\n", "{},{},9,{}"),
     ]
 ]
 
@@ -231,6 +239,20 @@ def test_labels_stay_as_they_are(labels, corner, separator):
     ("text", "states"),
     [
         ("     [,1] [,2] [,3]\n[1,] .5 .25 .25\n[2,] .5 0 .5\n[3,] .25 .25 .5", [1, 2, 3]),
+        ("## [,1] [,2] [,3]\n## [1,] .5 .25 .25\n## [2,] .5 0 .5\n## [3,] .25 .25 .5", [1, 2, 3]),
+        (
+            "      to\nfrom   rain nice snow\n"
+            + sheet([], WORDS, separator="  ").split("\n", 1)[1],
+            WORDS,
+        ),
+        (
+            "Oz\n A  3 - dimensional discrete Markov Chain defined by the following states:\n"
+            " rain, nice, snow\n The transition matrix  (by rows)  is defined as follows: \n"
+            + sheet([], WORDS, separator=" "),
+            WORDS,
+        ),
+        (sheet(["Rating"], [f"{word} (%)" for word in WORDS], WORDS), WORDS),
+        (sheet(["0"], ["10", "20", "30"]), ["10", "20", "30"]),
         ("\n".join(["0,1,2", *ROWS]), ["0", "1", "2"]),
         ("1,.5,.25,.25\n2,.5,0,.5\n3,.25,.25,.5", ["1", "2", "3"]),
         (sheet(["0"], ["1", "2", "3"]), ["1", "2", "3"]),
@@ -299,6 +321,8 @@ def test_entries_are_not_taken_for_labels(text, rows):
         ("-2 2 0\n1 -3 2\n0 1 -1", [[0, 2, 0], [1, 0, 2], [0, 1, 0]]),
         ("-2 a   2 a\n2 b   -2 b", [[0, "2a"], ["2b", 0]]),
         ("0 1 2\n1 0 3\n2 3 0", [[0, 1, 2], [1, 0, 3], [2, 3, 0]]),
+        ("0 1 2\n1 0 1\n2 1 0", [[0, 1, 2], [1, 0, 1], [2, 1, 0]]),
+        (",A,B,D\nA,0,1,1\nB,1,0,1", [[0, 1, 1], [1, 0, 1], [0, 0, 0]]),
         (",2,1\n3,,1\n1,1,", [[0, 2, 1], [3, 0, 1], [1, 1, 0]]),
         (",fail\nrepair,", [[0, "fail"], ["repair", 0]]),
         ("0,fail\nrepair,0", [[0, "fail"], ["repair", 0]]),
@@ -327,6 +351,15 @@ def test_rates(text, rows):
         (",rain,nice\nrain,.5,.5\nrain,1,0", '"rain" is listed twice'),
         (",rain,nice\nrain,.5,.5\n,1,0", "line 3: this row has no label"),
         (",A,B,Total\nA,3,4,8\nB,1,1,2", "in row A.* not the sum of the others"),
+        (",A,B,N\nA,5,5,10\nB,3,4,7", 'column "N" holds the sums'),
+        (",Total,A,B\nA,10,5,5\nB,7,3,4", 'column "Total" holds the sums'),
+        (",A,B\nA,5,5\nB,3,4\nSeen,8,9", 'row "Seen" holds the sums'),
+        ("5,5,10\n3,4,7\n8,9,17", "last row and the last column hold the sums"),
+        (",Issuers,A,B,D\nA,120,90,9,1\nB,34,5,90,5", 'without the column "Issuers"'),
+        ("0,1,2\n1,10,5\n2,3,4", "could be labels or entries"),
+        ("1,2,\n1,10,5\n2,3,4", "could be labels or entries"),
+        ("1,2,\n10,5,\n3,4,", "could be labels or entries"),
+        ("id,time,state\n1,0,a\n1,1,b\n1,2,a\n2,0,b\n2,1,b", "under `sequence`"),
         ('"1,250",10\n5,20', "two readings, 1250 and 1.250"),
         ("1.250;10\n5;20", "two readings, 1250 and 1.250"),
         ("0,5;0.5\n1;0", "decimal comma and .* a decimal point"),
@@ -390,6 +423,20 @@ def test_a_vector(text):
         Rational(3, 8),
         Rational(5, 8),
     ]
+
+
+def test_a_frame_of_counts_as_r_prints_it():
+    text = (
+        "  Var1 Var2 Freq\n1    a    a    3\n2    b    a    2\n3    a    b    1\n4    b    b    2"
+    )
+    assert DiscreteChain(text, normalize=True).matrix == Matrix([[3, 1], [2, 2]]) / 4
+
+
+def test_listed_states_settle_what_looks_like_labels_or_totals():
+    assert DiscreteChain("0,1,2\n1,7,5\n2,3,4", [1, 2], normalize=True).matrix[1, 0] * 7 == 3
+    assert DiscreteChain("0,1,2\n1,7,5\n2,3,4", WORDS, normalize=True).matrix[0, 1] * 3 == 1
+    counts = ",A,B,N\nA,5,5,10\nB,3,4,7"
+    assert DiscreteChain(counts, ["A", "B", "N"], normalize=True).matrix[0, 2] * 2 == 1
 
 
 def test_a_table_that_is_not_square():

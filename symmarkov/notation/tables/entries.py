@@ -58,6 +58,8 @@ def _fault(cell: str) -> str | None:
         return (
             "holds a unit or a remark. Give the number alone, with all rates in one unit of time."
         )
+    if re.search(r"(?i)\.(?:csv|tsv|txt|xlsx?)$", cell):
+        return "names a file. Put the matrix itself here, or solve that file."
     if cell.lower() in ("true", "false"):
         return "is not a number. Write 1 or 0."
     if cell.startswith("#"):

@@ -28,13 +28,13 @@ def read_grid(grid: Grid, hints: Hints) -> Table:
     has_top, has_side = (True, True) if lacks_corner else find_headings(cells, hints)
     if has_top and has_side:
         grid = without_remarks(grid, hints)
+    top = grid[0].cells[has_side:] if has_top else None
+    side = _row_labels(grid[has_top:]) if has_side else None
     spelt, notes = read_entries(grid[has_top:], has_side, hints)
     rows = [
         {j: spelt[cell] for j, cell in enumerate(line.cells[has_side:]) if cell in spelt}
         for line in grid[has_top:]
     ]
-    top = grid[0].cells[has_side:] if has_top else None
-    side = _row_labels(grid[has_top:]) if has_side else None
     table = without_totals(Table(rows, len(grid[0].cells) - has_side, side, top, notes), hints)
     if "" in (table.column_labels or ()):
         raise InputError(

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from symmarkov.errors import InputError, quoted
 from symmarkov.notation.tables.cells import (
+    approximate,
     are_distributions,
     is_blank,
     is_name,
@@ -34,6 +35,8 @@ def find_headings(rows: list[list[str]], hints: Hints) -> tuple[bool, bool]:
     if height > 1 and width > 1 and _has_both(rows, hints):
         return True, True
     top, side = rows[0], [row[0] for row in rows]
+    if hints.square and not hints.shape and height == width > 2 and not top[-1]:
+        _refuse_padded_numbering(rows)
     if height > 1 and _is_heading(top, rows[1:], hints, (height - 1, width), (height, width)):
         return True, False
     rest = [row[1:] for row in rows]
@@ -42,10 +45,22 @@ def find_headings(rows: list[list[str]], hints: Hints) -> tuple[bool, bool]:
     return False, False
 
 
+def _refuse_padded_numbering(rows: list[list[str]]) -> None:
+    """`1,2,` makes a square of what may be a header, if a spreadsheet has padded it."""
+    numbers, side = rows[0][:-1], [row[0] for row in rows[1:]]
+    if count_up(numbers) and (side == numbers or not any(row[-1] for row in rows)):
+        raise InputError(
+            f"the first row, {quoted(', '.join(numbers))}, could be labels or entries. If they are "
+            "labels, put them above their columns and remove the empty cell; if not, write 0 in it."
+        )
+
+
 def _has_both(rows: list[list[str]], hints: Hints) -> bool:
     corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
     body = [row[1:] for row in rows[1:]]
     if len(top) == len(side) == 1 and (top != side or (is_number(top[0]) and top != ["0"])):
+        if hints.shape == (1, 1):
+            return is_blank(corner)
         return not is_number(top[0]) and is_blank(corner) and not is_blank(body[0][0])
     if all(map(is_wordy, top)) and all(map(is_wordy, side)) and not _is_entry(corner, body):
         return True
@@ -54,8 +69,19 @@ def _has_both(rows: list[list[str]], hints: Hints) -> bool:
     if is_blank(corner):
         return _follow_empty_corner(rows, are_alike(top, side), hints)
     if is_number(corner):
-        return top == side and count_up(top) and are_distributions(body) and len(top) > 1
+        return top == side and _follow_numeric_corner(rows, hints)
     return not _is_entry(corner, body) and _follow_worded_corner(rows, hints)
+
+
+def _follow_numeric_corner(rows: list[list[str]], hints: Hints) -> bool:
+    """The same rising numbers along both edges are labels, or entries of a symmetric matrix."""
+    corner, top, body = rows[0][0], rows[0][1:], [row[1:] for row in rows[1:]]
+    diagonal = [approximate(row[i]) for i, row in enumerate(rows)]
+    if len(top) < 2 or not all(map(is_whole, top)) or corner.startswith("-") or not any(diagonal):
+        return False  # rates
+    if not (count_up(top) or (not diagonal[0] and top == sorted(top, key=float))):
+        return False
+    return are_distributions(body) or _settle_by_shape(rows, hints)
 
 
 def _follow_worded_corner(rows: list[list[str]], hints: Hints) -> bool:

@@ -30,7 +30,10 @@ _DECORATION = re.compile(
 )
 _DISPLAY = re.compile(
     r"(?<!\\)\\[\[\]]|\$\$|\\(?:begin|end)\{(?:equation|align|gather|displaymath)\*?\}"
+    r"|</?math\b[^<>]*>"
 )
+# A formula that is copied from Wikipedia, which puts its source after its symbols.
+_COPIED = re.compile(r"\{\\displaystyle([^\n&]{0,200}\\begin.*)\}")
 # What shrinks a matrix to fit the page, and the brace that ends it.
 _BOX = re.compile(
     rf"\\(?:adjustbox|scalebox|resizebox{BRACED}){BRACED}\s*\{{|(?<!\\)\$\}}(?=\s*$)", re.M
@@ -51,7 +54,7 @@ class _Block(NamedTuple):
 def find_latex(text: str) -> tuple[Grid, Frame] | None:
     """The cells of the LaTeX matrix in the text, and what stands around it."""
     text = _BOX.sub(" ", _COMMENT.sub("", text)).replace(r"\colon", ":")
-    text = _DECORATION.sub(" ", _DISPLAY.sub(_EDGE, text))
+    text = _DECORATION.sub(" ", _DISPLAY.sub(_EDGE, _COPIED.sub(_displayed, text)))
     blocks = _environments(text) or _commands(text)
     if not blocks:
         return (_grid(text), Frame()) if "&" in text and _ROW_END.search(text) else None
@@ -63,6 +66,11 @@ def find_latex(text: str) -> tuple[Grid, Frame] | None:
     if opening and closing:
         before, after = before.removesuffix(opening[0]), after[closing.end() :]
     return _joined([block.grid for block in blocks]), read_frame(before, after)
+
+
+def _displayed(copied: re.Match[str]) -> str:
+    formula = re.sub(r"\{(\\begin\{(\w+)\}.*\\end\{\2\})\}", r"\1", copied[1])
+    return f"{_EDGE}{formula}{_EDGE}"
 
 
 def _environments(text: str) -> list[_Block]:

@@ -6,6 +6,7 @@ from itertools import takewhile
 
 from symmarkov.errors import InputError
 from symmarkov.notation.tables.cells import is_caption, is_number, is_plain_value, unquoted
+from symmarkov.notation.tables.moves import end_columns
 from symmarkov.notation.tables.scanning import masked, split
 from symmarkov.notation.tables.table import Grid, Line, Lines
 
@@ -96,7 +97,10 @@ def _has_decimal_commas(lines: list[str]) -> bool:
 def _cuts_at_spaces(lines: Lines) -> Iterator[Grid]:
     lines = without_titles([(n, line.replace("|", " ").rstrip("\\ \t")) for n, line in lines])
     stripped = [(number, line.strip()) for number, line in lines]
-    if any(re.search(_GAP, line) for _, line in stripped):
+    # R sets the headings of a frame one space apart, however wide its other gaps are.
+    header = stripped[0][1]
+    is_tight = len(re.split(_GAP, header)) < 3 and end_columns(header.split())
+    if not is_tight and any(re.search(_GAP, line) for _, line in stripped):
         yield _cut(stripped, _GAP)
     yield _cut(stripped, _SPACE)
     words = _cut(stripped, r"\s+")

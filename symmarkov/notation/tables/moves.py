@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from itertools import permutations, product
 from typing import Any
 
 from symmarkov.errors import InputError, listed, quoted
@@ -16,11 +17,13 @@ ARROW = re.compile(r"--?>|=>|[→⟶⇒➔➝➜↦]|\\(?:to|rightarrow|longrigh
 _SIMPLE_MOVE = re.compile(r" *+(\w++) *+-> *+(\w++) *+: *+([\w./*]++) *+")
 _BULLET = re.compile(r"^\s*(?:[-*•]|\d+[.)])\s+(?=[^-=→\s])")
 _ROLE = r"(?:state|node|status|rating|id)?"
-_FROM = re.compile(rf"{_ROLE}(?:from|source|src|origin|start|current|previous|prev|old){_ROLE}|i")
-_TO = re.compile(rf"{_ROLE}(?:to|target|dst|dest|destination|end|next|new){_ROLE}|j")
-_VALUE = re.compile(
-    r"(?:transition)?(?:value|prob|probability|rate|weight|count|freq|frequency|[pqn](?:ij)?)"
-)
+_FROM_WORDS = ("from", "source", "src", "origin", "start", "current", "previous", "prev", "old")
+_TO_WORDS = ("to", "target", "dst", "dest", "destination", "end", "next", "new")
+_FROM = re.compile(rf"{_ROLE}(?:{'|'.join(_FROM_WORDS)}){_ROLE}|i|var1")
+_TO = re.compile(rf"{_ROLE}(?:{'|'.join(_TO_WORDS)}){_ROLE}|j|var2")
+_VALUE = re.compile(r"(?:transition)?(?:value|prob|probability|rate|weight|[pq](?:ij)?)")
+_COUNT = re.compile(r"(?:transition)?(?:counts?|freq|frequency|n(?:ij)?)")
+_MOST_COLUMNS = 12
 
 
 def as_label(value: Any) -> Hashable:
@@ -101,26 +104,60 @@ def read_edge_list(grid: Grid, hints: Hints) -> Table | None:
         lines = grid[1:] if has_header and not is_wordy(grid[1].cells[2]) else grid
         if _is_labelled_matrix(grid) or not _look_like_moves(lines, hints):
             return None
+        if has_header and re.fullmatch(_ROLE, grid[0].cells[2].lower()):
+            raise InputError(
+                f"the column {quoted(grid[0].cells[2])} holds states, and not the values of moves. "
+                "Give observed states in order under `sequence`, in a problem file."
+            )
     else:
         return None
     return table_of_lines([_picked(line, columns, len(grid[0].cells)) for line in lines], hints)
 
 
 def edge_columns(header: list[str]) -> tuple[int, int, int] | None:
-    """Where from, to and the value are, if the header names them."""
-    words = [re.sub(r"[\W_]", "", cell.lower()) for cell in header]
-    sources = [j for j, word in enumerate(words) if _FROM.fullmatch(word)]
-    targets = [j for j, word in enumerate(words) if _TO.fullmatch(word)]
-    if len(sources) != 1 or len(targets) != 1:
+    """Where from, to and the value are, if the header names them.
+
+    Counts are the value only where no probability or rate stands beside them.
+
+    >>> edge_columns(["", "channel_to", "channel_from", "count", "prob"])
+    (2, 1, 4)
+    """
+    words = _words(header)
+    if (ends := end_columns(header)) is None:
         return None
-    others = [j for j, word in enumerate(words) if word and j not in (*sources, *targets)]
-    values = others if len(others) == 1 else [j for j in others if _VALUE.fullmatch(words[j])]
-    if len(values) != 1 and words[sources[0]].startswith("from") and words[targets[0]] == "to":
+    others = [j for j, word in enumerate(words) if word and j not in ends]
+    named = ([j for j in others if kind.fullmatch(words[j])] for kind in (_VALUE, _COUNT))
+    values = others if len(others) == 1 else next(filter(None, named), [])
+    if len(values) != 1 and words[ends[0]].startswith("from") and words[ends[1]] == "to":
         raise InputError(
             "a list of moves has one column of values beside from and to, but this one has "
             f"{listed(quoted(header[j]) for j in others) or 'none'}."
         )
-    return (sources[0], targets[0], values[0]) if len(values) == 1 else None
+    return (*ends, values[0]) if len(values) == 1 else None
+
+
+def end_columns(header: list[str]) -> tuple[int, int] | None:
+    """Where from and to are: under such words, or under one noun, as in `state, next_state`."""
+    words = _words(header)
+    sources = [j for j, word in enumerate(words) if _FROM.fullmatch(word)]
+    targets = [j for j, word in enumerate(words) if _TO.fullmatch(word)]
+    pairs = list(product(sources[:2], targets[:2]))
+    has_value = any(_VALUE.fullmatch(word) or _COUNT.fullmatch(word) for word in words)
+    if not pairs and has_value and len(words) <= _MOST_COLUMNS:
+        pairs = [
+            (i, j)
+            for i, j in permutations(range(len(words)), 2)
+            if _nouns(words[i], _FROM_WORDS) & _nouns(words[j], _TO_WORDS)
+        ]
+    return pairs[0] if len(pairs) == 1 else None
+
+
+def _words(header: list[str]) -> list[str]:
+    return [re.sub(r"[\W_]", "", cell.lower()) for cell in header]
+
+
+def _nouns(word: str, marks: tuple[str, ...]) -> set[str]:
+    return {cut(mark) for mark in marks for cut in (word.removeprefix, word.removesuffix)} - {""}
 
 
 def _is_labelled_matrix(grid: Grid) -> bool:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from symmarkov.notation.tables.cells import is_whole
 
-_DIRECTION = re.compile(r"^(?:from|to)[ _:]+(?=.)|(?<=.):$", re.I)
+_DIRECTION = re.compile(r"^(?:from|to)[ _:]+(?=.)|(?<=.)(?::| ?\(%\))$", re.I)
 
 
 def loose(label: str) -> str:

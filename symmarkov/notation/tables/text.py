@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from symmarkov import limits
 from symmarkov.errors import InputError, LimitExceeded
+from symmarkov.notation.labels import check_state_count
 from symmarkov.notation.tables.brackets import check_brackets, find_bracketed
 from symmarkov.notation.tables.cells import is_crowded
 from symmarkov.notation.tables.decimals import refuse_doubtful_points
@@ -17,14 +18,11 @@ from symmarkov.notation.tables.moves import ARROW, read_arrows, table_of_lines
 from symmarkov.notation.tables.printed import find_entries, find_printed
 from symmarkov.notation.tables.scanning import masked, split
 from symmarkov.notation.tables.table import Grid, Hints, Line, Lines, Table
+from symmarkov.notation.tokens import with_backslashes
 
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\u00ad\u202a-\u202e]")
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _THOUSANDS = re.compile(r"(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d))")
-# What Python makes of "\frac" or "\rho" in a string that is not raw.
-_SWALLOWED = re.compile(
-    r"[\a\b\f\v](?=[a-z]{2})|\r(?=ho\b|ight\b[)\]])|\t(?=heta\b|frac\b|imes |ext\{)"
-)
 _MINUS = re.compile("[−–‐‑‒﹣－]")
 # A lone # or % in the corner of a header starts no comment.
 _COMMENT = re.compile(r"\s*+(?:(?:#(?=[\s#]|$)|%|//)(?! ?[|,;\t]|  )|```|sep=.$)")
@@ -38,13 +36,21 @@ _RULE = re.compile(
 _NAME = re.compile(r"^ *+(?:[^\W\d]\w*+ *+= *+(?=[^\s,;]++[\s,;]++[^\s,;])|\[1\] +(?=\d))")
 _WRAPPED = re.compile(r"""(?m)(?:^|(?<=[,;\t]))"(?:[^"]|""){0,500}+"(?=[,;\t]|$)""")
 _SCALE = re.compile(r"\s*[\d.]+e[-+]\d+ \*\s*")
-_DRAWING = str.maketrans(dict.fromkeys("⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠", " ") | dict.fromkeys("│┃║┆", "|"))
+_SOURCE = re.compile(r"(?m)^([^\n#>→]*+)[>→]")
+# What a console or a notebook puts above a matrix, and what R's markovchain says of one.
+_PROMPT = re.compile(
+    r"\A(?:\s*+(?:(?:>|>>>?|In \[\d+\]:) [\w.$@()]+ *$|Out ?\[\d+\]:))+"
+    r"|\A(?s:.{0,5000}?)The transition matrix +\(by rows\) +is defined as follows:",
+    re.M,
+)
+_ONE_STATE = re.compile(r"Markov chain with 1 state\b")
+_KNITTED = re.compile(r"(?m)^#[#>](?= |$)")
+_DRAWING = str.maketrans(dict.fromkeys("⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠∥‖", " ") | dict.fromkeys("│┃║┆", "|"))
 
 
 def plain(text: str) -> str:
     """Text with ordinary spaces, minus signs and line ends, and nothing invisible."""
-    text = _SWALLOWED.sub(lambda control: "\\" + "abfrtv"["\a\b\f\r\t\v".index(control[0])], text)
-    text = re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", text)
+    text = re.sub(r"\r+\n?|[\x85\u2028\u2029]", "\n", with_backslashes(text, laid_out=True))
     if text.isascii():
         return text
     if "\n" in text.strip() and (";" in text or "\t" in text):
@@ -60,6 +66,8 @@ def check_size(text: str) -> None:
     lines = text.count("\n")
     if lines > limits.DENSE_ENTRIES:
         raise LimitExceeded(f"it has more than {limits.DENSE_ENTRIES:,} lines, which is the limit.")
+    if lines > limits.STATES and ARROW.search(text, 0, 1000):
+        check_state_count(len({source[1].strip() for source in _SOURCE.finditer(text)}))
     cells = max(map(text.count, ",;\t&|")) or len(text.split())
     if cells > max(10 * lines, limits.DENSE_ENTRIES + 2 * lines):  # labels do not count
         raise LimitExceeded(
@@ -70,7 +78,9 @@ def check_size(text: str) -> None:
 
 def read_text_table(text: str, hints: Hints) -> Table:
     """Text is LaTeX, moves with arrows, rows in brackets, or else lines of cells."""
-    text = plain(text)
+    text = _without_console(plain(text))
+    if hints.shape is None and _ONE_STATE.search(text, 0, 1000):
+        hints = replace(hints, shape=(1, 1))  # a number for its label looks like two entries
     if table := _read_entry_by_entry(text, hints) or _read_typeset(text, hints):
         return table
     lines = _significant_lines(text)
@@ -89,6 +99,14 @@ def read_text_table(text: str, hints: Hints) -> Table:
     if not hints.decimal_comma:
         refuse_doubtful_points([line for _, line in lines])
     return frame.around(_best_reading(_grids(lines), hints))
+
+
+def _without_console(text: str) -> str:
+    """The text without prompts, and without the mark that R Markdown puts on each line."""
+    if _KNITTED.match(text.lstrip()) and not re.search(r"(?m)^(?!#[#>]) *\S", text):
+        text = _KNITTED.sub("", text)
+    prompt = _PROMPT.match(text)
+    return re.sub(".", " ", prompt[0]) + text[prompt.end() :] if prompt else text
 
 
 def _read_entry_by_entry(text: str, hints: Hints) -> Table | None:
@@ -171,13 +189,20 @@ def _best_reading(grids: Iterable[Grid], hints: Hints) -> Table:
             failures.append((_is_uncut(grid), error))
             continue
         is_whole = not failures or table.width > 1 or len(table.rows) > 1
-        if is_whole and (hints.fit(*table.shape) or (table.row_labels and table.column_labels)):
+        if is_whole and _is_expected(table, hints):
             return table
         failures.append((_is_uncut(grid), table))
     likeliest = min(failures, key=lambda failure: failure[0])[1]
     if isinstance(likeliest, InputError):
         raise likeliest
     return likeliest
+
+
+def _is_expected(table: Table, hints: Hints) -> bool:
+    """Labels on both edges allow any shape, but a chain's two edges have a state in common."""
+    if table.row_labels and table.column_labels:
+        return not hints.square or not {*table.row_labels}.isdisjoint(table.column_labels)
+    return hints.fit(*table.shape)
 
 
 def _is_uncut(grid: Grid) -> bool:
