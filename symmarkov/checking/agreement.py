@@ -4,21 +4,19 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import sympy as sp
-from sympy import And, Expr, Ge, Ne, Rational, S
+from sympy import And, Expr, Ge, Ne, Not, Or, Rational, S
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.comparison import Comparison, compare
 from symmarkov.algebra.enclosures import bounds
-from symmarkov.algebra.evaluation import value_at
 from symmarkov.algebra.signs import Assumptions
 from symmarkov.checking.claims import Claim
+from symmarkov.checking.coefficients import is_rounded_formula
 from symmarkov.checking.key import Key
+from symmarkov.checking.spellings import UNIT_RATIOS
 
-_POINTS = 12
 # A decimal this long was copied from a program, whose last digits are noise.
 _MACHINE_DIGITS, _MACHINE_ERROR = 15, Rational(1, 10**12)
-# Seconds, minutes, hours, days, weeks, months and years; cents, thousands and millions.
-_UNIT_RATIOS = (60, 3600, 24, 1440, 7, 30, 12, 52, 365, 100, 1000, 10**6)
 
 
 class Grade(IntEnum):
@@ -58,6 +56,12 @@ _GRADES = {
 def agreement(claim: Claim, truth: Expr | None, key: Key) -> Agreement:
     if truth is None:
         return Agreement(Grade.WRONG)
+    if (covered := _covered(claim)) is not S.true:
+        if key.assumptions.decide(covered) is False:
+            return Agreement(Grade.WRONG)
+        left_out = key.assumptions.given(Not(covered))
+        if isinstance(claim.value, sp.Piecewise) and left_out.points(covered.free_symbols, 1):
+            return _within(covered, claim, truth, key)
     found = _agreement(claim, truth, key, key.assumptions)
     if found.grade is Grade.ROUNDED and claim.working is not None:
         exactly = _exactly(claim.working, truth, key.assumptions)
@@ -67,11 +71,26 @@ def agreement(claim: Claim, truth: Expr | None, key: Key) -> Agreement:
     if claim.unit and any(is_near(claim, other, key) for other in _in_other_units(truth)):
         return Agreement(Grade.OTHER_UNIT)
     for condition in _narrower_ranges(claim, truth, key):
-        narrowed = key.assumptions.given(condition)
-        if narrowed.possible() and (inside := _agreement(claim, truth, key, narrowed)).grade.passes:
-            grade = inside.grade if _leaves_out_little(condition, key) else Grade.PARTIAL
-            return replace(inside, grade=grade, within=condition)
+        if (inside := _within(condition, claim, truth, key)).grade <= Grade.PARTIAL:
+            return inside
     return found
+
+
+def _covered(claim: Claim) -> Boolean:
+    """Where the claim says anything."""
+    cases = claim.value.args if isinstance(claim.value, sp.Piecewise) else [(None, S.true)]
+    return And(claim.condition, Or(*(condition for _, condition in cases)))
+
+
+def _within(condition: Boolean, claim: Claim, truth: Expr, key: Key) -> Agreement:
+    narrowed = key.assumptions.given(condition)
+    if narrowed.possible() is False:
+        return Agreement(Grade.WRONG)
+    found = _agreement(claim, truth, key, narrowed)
+    if not found.grade.passes:
+        return found
+    grade = found.grade if _leaves_out_little(condition, truth, key) else Grade.PARTIAL
+    return replace(found, grade=grade, within=key.assumptions.reduce(condition))
 
 
 def is_near(claim: Claim, value: Expr | None, key: Key) -> bool:
@@ -85,8 +104,8 @@ def _agreement(claim: Claim, truth: Expr, key: Key, assumptions: Assumptions) ->
         return exactly
     if claim.step is not None and not truth.free_symbols:
         return Agreement(_grade_of_decimal(claim, truth, key))
-    if claim.nudged and _is_within_its_decimals(claim, truth, assumptions):
-        return Agreement(Grade.ROUNDED)
+    if claim.nudged and (fits := is_rounded_formula(claim, truth, assumptions)) is not False:
+        return Agreement(Grade.ROUNDED if fits else Grade.OPEN)
     return exactly
 
 
@@ -114,52 +133,45 @@ def _grade_of_decimal(claim: Claim, truth: Expr, key: Key) -> Grade:
     return Grade.COARSE if min(errors) <= allowed else Grade.WRONG
 
 
-def _is_within_its_decimals(claim: Claim, truth: Expr, assumptions: Assumptions) -> bool:
-    """Whether `0.571 + 0.429 * 0.3^n` is off by no more than its roundings account for.
-
-    That is, to first order, the sum of the changes that half a step in each decimal makes.
-    """
-    symbols = claim.value.free_symbols | truth.free_symbols
-    points = assumptions.points(symbols, _POINTS) if symbols else [{}]
-    for point in points:
-        values = [value_at(side, point) for side in (truth, claim.value, *claim.nudged)]
-        ends = [bounds(value, 30) if value is not None else None for value in values]
-        true, claimed, *nudged = (pair[0] if pair else None for pair in ends)
-        if true is None or claimed is None or None in nudged:
-            return False
-        slack = sum(abs(other - claimed) for other in nudged) + abs(true) / 10**25
-        if abs(true - claimed) > slack:
-            return False
-    return bool(points)
-
-
 def _in_other_units(truth: Expr) -> list[Expr]:
-    return [truth * Rational(ratio) ** power for ratio in _UNIT_RATIOS for power in (1, -1)]
+    return [truth * Rational(ratio) ** power for ratio in UNIT_RATIOS for power in (1, -1)]
 
 
 def _narrower_ranges(claim: Claim, truth: Expr, key: Key) -> list[Boolean]:
-    """The claim's own condition; and n ≥ 1, where a singular P makes the start a special case."""
+    """The claim's own condition, the range of a finite mean, and n ≥ 1 for a singular P."""
     ranges = [claim.condition] if claim.condition.free_symbols else []
     if truth.has(sp.KroneckerDelta, sp.Piecewise):
         ranges += [And(claim.condition, Ge(step, 1)) for step in _steps(key)]
+    finite = _where_finite(truth)
+    # A claim with cases of its own has spoken of the infinite one too.
+    for condition in finite[1:] if claim.value.has(sp.Piecewise, S.Infinity) else finite[:1]:
+        ranges.append(And(claim.condition, condition))
     return ranges
+
+
+def _where_finite(truth: Expr) -> list[Boolean]:
+    """Of a mean time that is "this if λ < μ, 0 at the target, else ∞": λ < μ, and n ≠ 0."""
+    if not (isinstance(truth, sp.Piecewise) and truth.has(S.Infinity)):
+        return []
+    (_, main), *others = truth.args
+    targets = [case for value, case in others if not value.is_infinite]
+    is_plain = not isinstance(main, sp.Eq) and all(isinstance(case, sp.Eq) for case in targets)
+    return [main, *map(Not, targets)] if is_plain else []
 
 
 def _steps(key: Key) -> list[sp.Symbol]:
     is_by_state = any(asked.indexes and not asked.arguments for asked in key.solution._asked)
-    timed = not is_by_state and key.name not in (
-        "stationary",
-        "hitting_time",
-        "hitting_probability",
-    )
-    return [symbol for symbol in key.variables.values() if timed and symbol.is_integer]
+    timed = not is_by_state and not key.name.startswith(("stationary", "hitting"))
+    counts = (symbol for symbol in key.variables.values() if symbol.is_integer)
+    return [symbol for symbol in counts if timed and symbol != key.state]
 
 
-def _leaves_out_little(condition: Boolean, key: Key) -> bool:
-    """Whether it shuts out only special cases such as λ = μ, or step 0."""
+def _leaves_out_little(condition: Boolean, truth: Expr, key: Key) -> bool:
+    """Whether it shuts out only special cases such as λ = μ, step 0, an infinite mean, or π₀."""
+    usual = key.assumptions.given(*_where_finite(truth), *(Ge(step, 1) for step in _steps(key)))
+    if key.asked and key.name == "stationary" and key.state in key.variables.values():
+        usual = usual.given(key.state > key.asked.whole.lowest)
     return all(
-        isinstance(part, Ne)
-        or key.assumptions.decide(part)
-        or any(key.assumptions.given(Ge(step, 1)).decide(part) for step in _steps(key))
-        for part in And.make_args(condition)
+        (isinstance(part, Ne) and key.state not in part.free_symbols) or usual.decide(part)
+        for part in And.make_args(key.assumptions.reduce(condition))
     )

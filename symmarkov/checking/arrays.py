@@ -7,7 +7,7 @@ from typing import Any
 from symmarkov.checking.key import Key, Place
 from symmarkov.checking.labels import bare_labels, label_of, nearest_label
 from symmarkov.checking.pasted import as_given
-from symmarkov.checking.phrases import as_pairs, sides
+from symmarkov.checking.phrases import as_items, as_pairs, sides
 from symmarkov.checking.tables import right_side, tables_in
 from symmarkov.errors import InputError, quoted, suggestion
 from symmarkov.models.values import LabelledMatrix, StateFormula
@@ -17,6 +17,12 @@ from symmarkov.notation.tables.scanning import masked, split
 
 Cells = dict[Place, Any]
 Labels = Sequence[str]
+
+_BESIDE = (
+    re.compile(r"(?P<cell>.+?) \(?(?:(?:for|in|from) (?:state )?|state )(?P<name>[\w ]+)\)?"),
+    re.compile(r"(?P<cell>[\d.,/]+ ?%?) \(?(?P<name>[^\W\d_]{2}[\w ]*|[A-Z]\d*)\)?"),
+    re.compile(r"(?P<name>[^\W\d][\w ]*?) (?P<cell>[\d.,/]+ ?%?)(?: [a-z ]+)?"),
+)
 
 
 class Transposed(InputError):
@@ -73,31 +79,57 @@ def _by_label(answer: Any, key: Key) -> Iterator[Cells]:
     """`A: 0.3, B: 0.7`, or `π₁ = π₂ = 1/4, π₃ = 1/2`."""
     if isinstance(answer, str) and re.fullmatch(r"[^=]*=\s*\{_*\}", masked(answer)):
         answer = sides(answer)[-1]
-    pairs = as_pairs(answer)
+    labels = _labels(key.value.states)
+    # Next to a number, a symbol is a factor and not a label.
+    words = [label for label in labels if label not in key.model._parameters.mentioned]
+    pairs = as_pairs(answer) or _beside_labels(answer, words)
     if not pairs or (isinstance(answer, str) and len(pairs) == 1 and not _is_one_entry(pairs, key)):
         return
-    labels = _labels(key.value.states)
     pairs = [pair for name, cell in pairs for pair in _shared(name, cell, labels)]
     named = [label_of(name, labels) for name, _ in pairs]
     if None in named or len(set(named)) < len(named):
-        # Names such as x, y, z, or π₁ to π₃ for the states A to C, only count the entries.
-        if not isinstance(answer, str) or not any(len(c) == len(pairs) for c in _choices(key)):
-            name = pairs[named.index(None) if None in named else -1][0]
-            hint = suggestion(name, labels, "states")
-            raise InputError(f"{quoted(name)} names no state, or names one twice. {hint}")
-        yield from _in_order([cell for _, cell in sorted(pairs, key=_number_in_name)], key)
+        numbers = [_number_in(name) for name, _ in pairs]
+        fits = isinstance(answer, str) and any(len(c) == len(pairs) for c in _choices(key))
+        # Names such as x, y, z, or π₁ to π₃ for the states 0 to 2, only count the entries.
+        if fits and len(set(numbers) - {None}) == len(pairs) and _is_run(numbers):
+            pairs = [pair for _, pair in sorted(zip(numbers, pairs, strict=True))]
+        elif not fits or any(named) or len({name for name, _ in pairs}) < len(pairs):
+            if None not in named:
+                raise InputError("A state is named twice. Give one entry for each.")
+            name = pairs[named.index(None)][0]
+            raise InputError(f"{quoted(name)} names no state. {suggestion(name, labels, 'states')}")
+        yield from _in_order([cell for _, cell in pairs], key)
         return
     cells: Cells = {(str(label),): cell for label, (_, cell) in zip(named, pairs, strict=True)}
     needed = [label for label in _choices(key)[-1] if key.entries[(label,)] != 0]
     if all((label,) in cells for label in needed):
         yield cells
-    else:
+    else:  # as in t₁, t₂, t₃ for the inner states 2, 3, 4
+        pairs.sort(key=lambda pair: labels.index(str(label_of(pair[0], labels))))
         yield from _in_order([cell for _, cell in pairs], key)
 
 
-def _number_in_name(pair: tuple[str, Any]) -> int:
-    number = bare_labels(pair[0])[-1]
-    return int(number) if number.isdecimal() and len(number) < 10 else 0
+def _beside_labels(answer: Any, labels: Labels) -> list[tuple[str, Any]]:
+    """`sunny 0.6, rainy 0.4`, `60% sunny and 40% rainy`, or `3 for state 1, 4 for state 2`."""
+    items = as_items(answer) if isinstance(answer, str) else []
+    for pattern in _BESIDE:
+        found = [match for item in items if (match := pattern.fullmatch(item))]
+        names = [label_of(match["name"], labels) for match in found]
+        if items[1:] and len(set(names) - {None}) == len(items):
+            return [(match["name"], match["cell"]) for match in found]
+    return []
+
+
+def _number_in(name: str) -> int | None:
+    """The place of `π₂` or of `y` in its sequence."""
+    last = bare_labels(name)[-1]
+    if last.isdecimal() and len(last) < 10:
+        return int(last)
+    return ord(last) if len(last) == 1 else None
+
+
+def _is_run(numbers: list[Any]) -> bool:
+    return bool(max(numbers) - min(numbers) == len(numbers) - 1)
 
 
 def _is_one_entry(pairs: list[tuple[str, Any]], key: Key) -> bool:
@@ -143,12 +175,13 @@ def _vector(answer: Any, key: Key) -> Iterator[Cells]:
 
 def _listed(answer: Any, key: Key) -> Iterator[Cells]:
     """Entries that a table would not hold: `3/8 ≈ 0.38; 5/8 ≈ 0.63`, or `2 hours, 3 hours`."""
-    if isinstance(answer, str):
+    names = (name for name, _ in as_pairs(answer) or () if not name[:1].isdecimal())
+    if isinstance(answer, str) and not any(label_of(n, _labels(key.value.states)) for n in names):
         for text in dict.fromkeys([right_side(answer), answer]):
             text = text[1:-1] if re.fullmatch(r"\(_*\)|\[_*\]", masked(text)) else text
             for separator in (r"[;\n]", r",\s|\sand\s", ","):
                 cells = [cell.strip() for cell in split(text, separator)]
-                if len(cells) > 1 and any(len(labels) == len(cells) for labels in _choices(key)):
+                if any(len(labels) == len(cells) for labels in _choices(key)):
                     yield from _in_order(cells, key)
 
 
@@ -163,7 +196,13 @@ def _by_formula(answer: Any, key: Key) -> Iterator[Cells]:
 
 
 def _matrix_by_label(answer: Any, key: Key) -> Iterator[Cells]:
-    """A mapping of rows, each a mapping too. What is left out is 0."""
+    """A mapping of rows, each a mapping too, or `p₀₁ = 1/2, ...`."""
+    if isinstance(answer, str) and (pairs := as_pairs(answer) or [])[1:]:
+        places = {mark.join(place): place for place in key.entries for mark in ("", ",")}
+        names = [bare_labels(re.sub(r"\^.*|\([nt]\)$", "", name))[-1] for name, _ in pairs]
+        found = [places.get(name.replace(" ", "")) for name in names]
+        if None not in found and len(set(found)) == len(pairs) == len(key.entries):
+            yield {place or (): cell for place, (_, cell) in zip(found, pairs, strict=True)}
     if isinstance(answer, Mapping) and all(isinstance(row, Mapping) for row in answer.values()):
         cells: Cells = {
             (label_text(row), label_text(column)): cell

@@ -1,17 +1,19 @@
 """One claimed number or formula: its exact value, and how precise it means to be."""
 
 import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
-from sympy import And, Expr, Float, Piecewise, Rational, S
+from sympy import And, Eq, Expr, Float, Piecewise, Rational, S
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.checking.names import Vocabulary
 from symmarkov.checking.pasted import as_given
-from symmarkov.checking.phrases import read_statement, sides, without_unit
+from symmarkov.checking.phrases import NUMBERED_STATE, read_statement, sides, without_unit
 from symmarkov.checking.spellings import spellings, unwrapped
 from symmarkov.errors import InputError, SymmarkovError, quoted
 from symmarkov.models.parameters import name_of
@@ -33,7 +35,8 @@ class Claim:
     # Of a decimal: the worth of its last place, and its number of significant digits.
     step: Rational | None = None
     digits: int = 0
-    # Of a formula that holds rounded decimals: its value with each in turn half a step larger.
+    # Of a formula that holds rounded decimals: its value with them all a quarter of a step
+    # larger, and then with each in turn half a step larger.
     nudged: tuple[Expr, ...] = ()
     # The exact value in `53/59 ≈ 0.898`.
     working: Expr | None = None
@@ -49,7 +52,7 @@ def read_claims(answer: Any, vocabulary: Vocabulary) -> list[Claim]:
     if not isinstance(answer, str):
         return [Claim(_adopted(exact(answer), vocabulary))]
     claims, errors = [], []
-    for text in dict.fromkeys(spellings(answer)):
+    for text in dict.fromkeys(spellings(vocabulary.with_subscripts(answer))):
         try:
             claims.append(_with_nudges(text, vocabulary))
         except InputError as error:
@@ -74,15 +77,17 @@ def _with_nudges(text: str, vocabulary: Vocabulary) -> Claim:
         2 if claim.value.free_symbols or not found[1:] else 3, vocabulary.key.strictness.digits
     )
     decimals = [decimal for decimal in found if _significant(decimal[0]) >= fewest]
-    if claim.step is not None or len(decimals) > _MOST_DECIMALS:
+    if claim.step is not None or not 0 < len(decimals) <= _MOST_DECIMALS:
         return claim
-    nudged = []
-    for decimal in decimals:
-        with suppress(SymmarkovError):
-            nudged.append(
-                _read(f"{text[: decimal.end()]}5{text[decimal.end() :]}", vocabulary).value
-            )
-    return replace(claim, nudged=tuple(value for value in nudged if value != claim.value))
+
+    def nudged(chosen: Sequence[re.Match[str]], digits: str) -> Expr:
+        cuts = pairwise([0, *(decimal.end() for decimal in chosen), None])
+        return _read(digits.join(text[start:end] for start, end in cuts), vocabulary).value
+
+    with suppress(SymmarkovError):
+        if (together := nudged(decimals, "25")) != claim.value:
+            return replace(claim, nudged=(together, *(nudged([one], "5") for one in decimals)))
+    return claim
 
 
 def _read(text: str, vocabulary: Vocabulary) -> Claim:
@@ -92,7 +97,9 @@ def _read(text: str, vocabulary: Vocabulary) -> Claim:
     if not statement.values:
         raise InputError("No answer is given.")
     if statement.definitions:
-        vocabulary = replace(vocabulary, definitions=statement.definitions)
+        vocabulary = replace(
+            vocabulary, definitions={**vocabulary.definitions, **statement.definitions}
+        )
     if not all(statement.conditions[:-1]):
         raise InputError(f"{quoted(text)} holds several values, but one is asked for.")
     claims = [_last_side(value, vocabulary) for value in statement.values]
@@ -100,15 +107,24 @@ def _read(text: str, vocabulary: Vocabulary) -> Claim:
         And(*(read_condition(part, vocabulary.scope) for part in parts))
         for parts in statement.conditions
     ]
-    if len(claims) == 1:
+    cases = [(claim.value, condition) for claim, condition in zip(claims, conditions, strict=True)]
+    if len(cases := [*_single_states(statement.definitions, vocabulary), *cases]) == 1:
         return replace(claims[0], condition=conditions[0])
-    return Claim(Piecewise(*zip((claim.value for claim in claims), conditions, strict=True)))
+    return Claim(Piecewise(*cases))
+
+
+def _single_states(names: Iterable[str], vocabulary: Vocabulary) -> Iterator[tuple[Expr, Boolean]]:
+    """In `π₀ = a, π_n = b for n ≥ 1`, the first equation is the case n = 0."""
+    key = vocabulary.key
+    if key.name == "stationary" and key.state in key.variables.values():
+        for match in filter(None, map(NUMBERED_STATE.fullmatch, names)):
+            yield vocabulary.scope.resolve(match[0]), Eq(key.state, int(match[1]))
 
 
 def _last_side(text: str, vocabulary: Vocabulary) -> Claim:
     """In a chain of equations, the last side is the answer."""
     *before, last = sides(text)
-    is_rough = last.startswith("≈")
+    is_rough = last.startswith("≈") and last.lstrip("≈ ") not in ("0", "1")
     last, unit = without_unit(unwrapped(last.lstrip("≈ ")), vocabulary.scope.known)
     claim = _decimal(last, vocabulary, is_rough) or Claim(read_expression(last, vocabulary.scope))
     if before and claim.step is not None:

@@ -12,12 +12,16 @@ from symmarkov.errors import InputError, listed, quoted, suggestion
 from symmarkov.notation.labels import label_text, read_labels, unquoted
 from symmarkov.notation.tables.scanning import groups, masked, split
 
-_TRANSIENT = re.compile(
-    r"transient|\bopen\b|not closed|not recurrent|non-?(?:recurrent|closed)", re.I
+_NOT = r"(\bnot +|\bnon-?|n['’]t +)?"
+_KIND = re.compile(
+    rf"(?i){_NOT}(?:(transient|\bopen\b)|(null[ -])?recurrent|closed|absorbing|persistent|ergodic)"
+    r"|(?-i:^ \(?(?:(T)|R)\)?[ ,]*$)"
 )
-_RECURRENT = re.compile(r"recurrent|closed|absorbing|persistent|ergodic", re.I)
-_PERIOD = re.compile(r"\b(?:(aperiodic)|(?:period|d)\s*(?:=|:|is|of)?\s*(\d{1,9}))", re.I)
-_REMARK = re.compile("|".join(f"(?:{p.pattern})" for p in (_TRANSIENT, _RECURRENT, _PERIOD)), re.I)
+_PERIODIC = re.compile(rf"(?i){_NOT}\b(a)?periodic")
+_PERIOD = re.compile(r"(?i)\b(?:period|d)\s*(?:=|:|is|of)?\s*(\d{1,9})")
+_REMARK = re.compile("|".join(p.pattern[4:] for p in (_KIND, _PERIODIC, _PERIOD)), re.I)
+_ONE_CLASS = re.compile(r"(?i)irreducible|(?:one|single) (?:\w+ )?class|all states communicate")
+_SEVERAL = re.compile(r"(?i)(?:not|n['’]t|than) (?:an? |just )?(?:irreducible|one|single|all)")
 
 
 class _Class(NamedTuple):
@@ -26,6 +30,8 @@ class _Class(NamedTuple):
     states: list[str]
     recurrent: bool | None = None
     period: int | None = None
+    periodic: bool | None = None
+    null: bool = False
 
 
 def mark_classes(answer: Any, key: Key) -> Result:
@@ -41,7 +47,7 @@ def mark_classes(answer: Any, key: Key) -> Result:
         for found in _claimed(answer, home)
     ]
     if not claimed:
-        raise InputError("No class is given. Write them as in {A, B} recurrent; {C} transient.")
+        raise InputError("No class is named. Write them as in {A, B} recurrent; {C} transient.")
     for states, complaint in _faults(claimed, home):
         return Result("wrong", complaint, tuple(states))
     described = all(found.recurrent is not None for found in claimed)
@@ -67,8 +73,13 @@ def _faults(claimed: list[_Class], home: Mapping[str, _Class]) -> Iterator[tuple
         if found.recurrent not in (None, true.recurrent):
             kind = "recurrent" if found.recurrent else "transient"
             yield found.states, f"The class {_braced(found)} is not {kind}."
+        if found.null:
+            yield found.states, "A finite class is never null recurrent."
         if true.period is not None and found.period not in (None, true.period):
             yield found.states, f"The class {_braced(found)} does not have period {found.period}."
+        if true.period is not None and found.periodic not in (None, true.period > 1):
+            kind = "periodic" if found.periodic else "aperiodic"
+            yield found.states, f"The class {_braced(found)} is not {kind}."
 
 
 def _braced(found: _Class) -> str:
@@ -87,8 +98,8 @@ def _claimed(answer: Any, labels: Mapping[str, Any]) -> list[_Class]:
     text = as_prose(str(answer)).strip()
     if re.match(r"[\[{]\s*[\[{]", text) and re.fullmatch(r"._*.", masked(text)):
         text = text[1:-1]
-    if not any(True for _ in groups(text)) and re.search(r"irreducible|(?:one|single) class", text):
-        return [_described(list(labels), text)]
+    if "{" not in text and _ONE_CLASS.search(text):
+        return [] if _SEVERAL.search(text) else [_described(list(labels), text)]
     parts = [part for part in split(text, r"[;\n|]") if part.strip()]
     return [found for part in parts for found in _from_text(part, labels) if found.states]
 
@@ -132,6 +143,11 @@ def _members(text: str, labels: Mapping[str, Any]) -> list[str]:
 
 
 def _described(states: list[str], words: str) -> _Class:
-    recurrent = False if _TRANSIENT.search(words) else True if _RECURRENT.search(words) else None
-    period = _PERIOD.search(words)
-    return _Class(states, recurrent, (1 if period[1] else int(period[2])) if period else None)
+    kind, period, periodic = (pattern.search(words) for pattern in (_KIND, _PERIOD, _PERIODIC))
+    return _Class(
+        states,
+        recurrent=bool(kind[1]) == bool(kind[2] or kind[4]) if kind else None,
+        period=int(period[1]) if period else None,
+        periodic=bool(periodic[1]) == bool(periodic[2]) if periodic else None,
+        null=bool(kind and kind[3] and not kind[1]),
+    )

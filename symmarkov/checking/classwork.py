@@ -55,7 +55,9 @@ def _mark_in_time(marker: Marker, answer: str) -> Result:
             return marker.mark(answer)
     except (_OutOfTime, MemoryError, RecursionError):
         message = "This answer is too much work to check. A simpler form may settle it."
-        return Result("undecided", message, question=marker.question)
+    except Exception as fault:  # A fault of ours must not cost the class its marks.
+        message = f"The checker failed on this answer ({type(fault).__name__}). Mark it by hand."
+    return Result("undecided", message, question=marker.question)
 
 
 @contextmanager

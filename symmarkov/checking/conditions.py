@@ -1,16 +1,17 @@
 """Marks an answer that is true, false or a condition."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
-from sympy import S
+from sympy import Not, S
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.comparison import compare_conditions
 from symmarkov.checking.key import Key
 from symmarkov.checking.names import Vocabulary, vocabularies
 from symmarkov.checking.pasted import as_prose
-from symmarkov.checking.phrases import read_statement
+from symmarkov.checking.phrases import without_definitions
 from symmarkov.checking.result import Result, at, rank
 from symmarkov.errors import InputError, quoted
 from symmarkov.models.parameters import name_of
@@ -27,13 +28,12 @@ _PROPERTIES = {
     "reversible": ("reversible", "irreversible"),
     "stability": ("stable", "unstable"),
 }
-_IF = re.compile(r"(?s).*?(?:\bif and only if\b|\biff\b|\bonly if\b|\bif\b|\bwhen\b|\\iff|⇔|⟺)")
+_IF = re.compile(r"(?s).*?(?:\b(?:if and only if|iff?|when|for|unless)\b|\\iff|⇔|⟺)")
 
 
 def mark_condition(answer: Any, key: Key) -> Result:
-    text = answer if isinstance(answer, str) else ""
     truth = key.value if isinstance(key.value, Boolean) else S(bool(key.value))
-    claims = [_claimed(answer, vocabulary) for vocabulary in vocabularies(key, text)]
+    claims = [_claimed(answer, vocabulary) for vocabulary in vocabularies(key, answer)]
     return min((_compared(claim, truth, key) for claim in claims), key=rank)
 
 
@@ -54,25 +54,34 @@ def _claimed(answer: Any, vocabulary: Vocabulary) -> Boolean:
         resolve = vocabulary.scope.resolve
         return answer.xreplace({s: resolve(name_of(s)) for s in answer.free_symbols})
     text = str(answer)
-    if leading := _IF.match(as_prose(text)):
-        text = as_prose(text)[leading.end() :]
-    elif (truth := _in_words(text, vocabulary.key)) is not None:
+    truth, leading = _in_words(text, vocabulary.key), _IF.match(as_prose(text))
+    text = as_prose(text)[leading.end() :] if leading else text
+    is_condition = re.search(r"[<>=≤≥≠∈(\\]|\bin\b", text) is not None
+    if truth is not None and not (leading and is_condition and vocabulary.symbols):
         return truth
-    elif not re.search(r"[<>=≤≥≠∈(\\]|\bin\b", text):
+    if not is_condition and not leading:
         raise InputError(f"{quoted(text)} is not true, false or a condition such as p < 1/2.")
+    text, definitions = without_definitions(text, vocabulary.symbols)
+    scope = replace(vocabulary, definitions=definitions).scope
     # The first side of `ρ = λ/μ < 1` is a definition.
-    text = re.sub(r"^\s*(?:ρ|\\?rho)\s*=(?=.*[<>≤≥])", "", text)
-    text, _, tail = text.partition("where")
-    definitions = read_statement(f"0 where {tail}", vocabulary.symbols).definitions
-    scope = Vocabulary(vocabulary.key, definitions, vocabulary.load).scope
-    return read_condition(re.sub(r"(?<=\d),(?=\d+\s*$)", ".", text.strip(" ,;")), scope)
+    text = re.sub(r"(?:ρ|\\?rho)\s*=(?=[^,;]*[<>≤≥])", "", text)
+    text = re.sub(r",? (?:i\.e\.|that is),? ", " and ", text)
+    text = re.sub(r"(?<=\w) (?=\([^()]*[<>≤≥][^()]*\)$)(?<!and )(?<!or )(?<!not )", " and ", text)
+    holds = read_condition(re.sub(r"(?<=\d),(?=\d+\s*$)", ".", text), scope)
+    lead = leading[0].lower() if leading else ""
+    # "Unstable if ..." and "stable unless ..." give the opposite, but "no, only if ..." does not.
+    is_denied = truth is S.false and not re.match(r"no\W.*only", lead)
+    return Not(holds) if is_denied != lead.endswith("unless") else holds
 
 
 def _in_words(text: str, key: Key) -> Boolean | None:
     """`yes`, `No, it has period 2`, `not irreducible` or `the queue is unstable`."""
     text = as_prose(text).strip().lower()
-    if (first := re.split(r"[,.;:!(]|\s+(?:because|since|as)\b", text)[0].strip()) in _WORDS:
+    first = re.split(r"[,.;:!(]|\s+(?:because|since|as|if|iff|when|unless)\b", text)[0].strip()
+    if first in _WORDS and (first.isalpha() or not re.search("[<>≤≥=]", text)):
         return _WORDS[first]
+    if opening := re.match(r"(yes|no) (?:[-–—]|it\b|the\b)", first):
+        return _WORDS[opening[1]]
     if key.name in _PROPERTIES and not re.search("[<>≤≥]", first):
         word, opposite = _PROPERTIES[key.name]
         pattern = rf"(\bnot\s+|n['’]t\s+|\bnon-?|\bnever\s+)?\b(?:({word})|{opposite})\b"

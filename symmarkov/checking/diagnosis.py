@@ -28,6 +28,8 @@ class Diagnostician:
         key = self._key
         if key.chain is not None and len(key.chain.states) > _MOST_STATES:
             return None
+        if all(claim.value == 0 for claim in reading.values()):
+            return None  # 0.0 is near too many things.
         for slip in SLIPS:
             for outcome in self._outcomes_of(slip, reading):
                 if all(is_near(claim, outcome.get(place), key) for place, claim in reading.items()):

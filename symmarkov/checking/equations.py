@@ -11,7 +11,7 @@ from symmarkov.algebra.tidy import tidy
 from symmarkov.checking.claims import Claim
 from symmarkov.checking.key import Key, Place
 from symmarkov.checking.result import shown
-from symmarkov.models.values import LabelledMatrix, StateFormula
+from symmarkov.models.values import LabelledMatrix
 from symmarkov.notation.expressions import substitute
 from symmarkov.notation.labels import label_text
 
@@ -44,7 +44,7 @@ def broken_equation(reading: Mapping[Place, Claim], key: Key) -> str | None:
         values = (claim.value for claim in reading.values() if claim.value.is_Rational)
         if () in reading and any(not 0 <= value <= 1 for value in values):
             return "A probability lies between 0 and 1."
-    if key.asked and key.name == "stationary" and isinstance(key.asked.whole, StateFormula):
+    if key.name == "stationary" and key.state is not None:
         return _broken_recurrence(reading[()], key)
     if () in reading or any(claim.value.is_infinite for claim in reading.values()):
         return None
@@ -114,9 +114,8 @@ def _terms(row: Mapping[int, Expr], labels: Sequence[str]) -> dict[Place, Expr]:
 def _broken_recurrence(claim: Claim, key: Key) -> str | None:
     """π_n · birth(n) = π_{n+1} · death(n + 1), for a formula in the state."""
     assert key.asked
-    model, whole = key.model, key.asked.whole
-    state = model._read_state(key.asked.indexes[0]) if key.asked.indexes else whole.state
-    if state not in key.variables.values() or claim.nudged:
+    model, whole, state = key.model, key.asked.whole, key.state
+    if state is None or state not in key.variables.values() or claim.nudged:
         return None
     up = claim.value * model._birth(state)
     down = substitute(claim.value, {state: state + 1}) * model._death(state + 1)

@@ -72,10 +72,23 @@ class Key:
     def name(self) -> str:
         return self.asked.name if self.asked else ""
 
+    @property
+    def is_birth_death(self) -> bool:
+        return self.model.kind in ("birth-death", "queue")
+
+    @cached_property
+    def state(self) -> Expr | None:
+        """The state in a question such as `stationary[n]`, whose answer is a formula in it."""
+        asked = self.asked
+        return self._state_of(asked) if asked and isinstance(asked.whole, StateFormula) else None
+
+    def _state_of(self, asked: Asked) -> Expr:
+        return self.model._read_state(asked.indexes[0]) if asked.indexes else asked.whole.state
+
     @cached_property
     def chain(self) -> Any:
         """The model as a finite chain, if it is one or has a numeric size."""
-        if self.model.kind in ("birth-death", "queue"):
+        if self.is_birth_death:
             return self.model._chain if self.model._line.size else None
         return None if self.model.kind == "decision" else self.model
 
@@ -108,7 +121,7 @@ class Key:
         facts = list(self.solution.conditions)
         for asked in self.solution._asked:
             if isinstance(whole := asked.whole, StateFormula):
-                state = self.model._read_state(asked.indexes[0]) if asked.indexes else whole.state
+                state = self._state_of(asked)
                 facts.append(Ge(state, whole.lowest, evaluate=False))
                 if whole.highest is not S.Infinity:
                     facts.append(Le(state, whole.highest, evaluate=False))

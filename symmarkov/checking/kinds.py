@@ -22,6 +22,7 @@ from symmarkov.models.values import LabelledMatrix, Record, StateFormula, Vector
 from symmarkov.notation.labels import States, label_text, read_labels
 from symmarkov.notation.names import NAME, spelling
 
+_RECURRENCE = re.compile(r"(?i)(?:(.+): *)?(positive|null|transient)(?:[ -]recurrent)?:?(.*)")
 _UNORDERED = ("solve_for", "stationary_distributions")
 # With no stationary distribution these grow for ever, so ∞ is as right as "does not exist".
 _GROWING = ("L", "Lq", "W", "Wq", "mean", "variance")
@@ -42,7 +43,7 @@ def mark(answer: Any, key: Key, diagnostician: Diagnostician | None = None) -> R
         return _mark_value(answer, key, diagnostician)
     except InputError:
         # Only now, since "none" may be an action, and "no limit" the label of a state.
-        if denies and not re.search(r"\d", str(answer)):
+        if denies and not re.search(r"[\d/^]", str(answer)):
             return Result("wrong", "There is an answer.")
         raise
 
@@ -82,7 +83,7 @@ def _mark_absence(answer: Any, key: Key) -> Result:
 def _has_other_names(answer: Any, key: Key) -> bool:
     text = sides(answer)[-1] if isinstance(answer, str) else ""
     names = map(spelling, NAME.findall(re.sub(r"\\(?:begin|end)\{\w+\}|\\[a-z]+", " ", text)))
-    return not set(names) <= {*Vocabulary(key).symbols, "rho"}
+    return not set(names) <= {*Vocabulary(key).scope.known, "n"}
 
 
 def _mark_structure(answer: Any, key: Key) -> Result:
@@ -161,13 +162,12 @@ def _in_words(answer: Any, key: Key) -> list[tuple[str, Any]] | None:
         return None
     if "best" in key.value:
         best, *point = re.split(
-            r",?\s+(?:reached )?(?:at|for|when)\s", as_prose(answer), maxsplit=1
+            r",?\s+(?:(?:It is )?reached )?(?:at|for|when)\s+", as_prose(answer), maxsplit=1
         )
         return [("best", best), *(as_pairs(point[0]) or [("at", point[0])])] if point else None
-    pattern = r"(?i)(positive|null|transient)(?:[ -]recurrent)?:?(.*)"
-    found = [re.match(pattern, item) for item in as_items(answer)]
+    found = [_RECURRENCE.fullmatch(item) for item in as_items(answer)]
     is_said = key.name == "recurrence" and all(found)
-    return [(m[1], m[2].strip() or "true") for m in found if m] if is_said else None
+    return [(m[2], m[1] or m[3].strip() or "true") for m in found if m] if is_said else None
 
 
 def _part(answer: Any, key: Key) -> Result:

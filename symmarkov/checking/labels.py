@@ -32,10 +32,21 @@ def bare_labels(name: str) -> list[str]:
 
 
 def label_of(name: str, labels: Collection[str]) -> str | None:
-    """The state that a name such as `A`, `π_A` or `h(A)` speaks of. `p₀` may be that of `S0`."""
+    """The state that a name such as `A`, `π_A` or `h(A)` speaks of.
+
+    `p₀` may be that of `S0`, `Rain` that of `R`, and `π_sun` that of `sunny`.
+    """
     spellings = bare_labels(name)
     for bare in spellings:
         if label := nearest_label(bare, labels):
             return label
-    numbered = [label for label in labels if re.sub(r"^[^\W\d]+", "", label) == spellings[-1]]
-    return numbered[0] if len(numbered) == 1 else None
+    last = spellings[-1].casefold()
+    alike = [label for label in labels if re.sub(r"^[^\W\d]+", "", label) == last]
+    alike = alike or [label for label in labels if _abbreviates(*sorted([label, last], key=len))]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _abbreviates(short: str, word: str) -> bool:
+    return (
+        len(short) not in (0, 2) and word.isalpha() and word.casefold().startswith(short.casefold())
+    )

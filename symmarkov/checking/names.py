@@ -1,7 +1,7 @@
 """What the names in an answer stand for.
 
 An answer may use the model's symbols and values, the question's variables, and the names that
-every textbook has: π₀ for a stationary probability and, in a queue, ρ. It brings in no others.
+every textbook has: π₀ for a stationary probability, q for 1 - p and, in a queue, ρ.
 """
 
 import re
@@ -11,19 +11,15 @@ from functools import cached_property
 
 from sympy import Basic, Expr
 
-from symmarkov.checking.key import Key
+from symmarkov.checking.key import Key, Place
 from symmarkov.checking.labels import label_of
 from symmarkov.errors import InputError, listed, quoted
 from symmarkov.models.parameters import name_of
 from symmarkov.models.values import StateFormula
 from symmarkov.notation.expressions import read_expression, substitute
 from symmarkov.notation.labels import label_text
-from symmarkov.notation.names import NAME, spelling
+from symmarkov.notation.names import spelling
 from symmarkov.notation.scope import Scope
-
-
-class UnknownName(InputError):
-    """An answer uses a name that the problem does not have."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +28,8 @@ class Vocabulary:
     # Names that the answer defines itself, and the meaning taken for ρ.
     definitions: Mapping[str, str] = field(default_factory=dict)
     load: Expr | None = None
+    # The entry that is being read.
+    place: Place = ()
     _open: frozenset[str] = frozenset()
 
     @cached_property
@@ -40,8 +38,25 @@ class Vocabulary:
 
     @cached_property
     def scope(self) -> Scope:
-        known = {*self.symbols, *self.definitions}
+        known = {*self.symbols, *self.definitions, "rho"}
+        known |= {"q"} if "p" in known else set()
+        known |= {"P_0", "p_0"} if self.key.is_birth_death else set()
         return Scope(self._resolve, known=known, split_products=True)
+
+    def with_subscripts(self, text: str) -> str:
+        """`π(0)` is π₀, and not a product."""
+
+        def lowered(call: re.Match[str]) -> str:
+            name = f"{call[1]}_{{{call[2]}}}"
+            is_state = call[2].isdecimal() or call[2] in self._labels
+            is_free = spelling(call[1]) not in self.symbols
+            return name if is_state and is_free and self._state_in(spelling(name)) else call[0]
+
+        return re.sub(r"(π|\\pi|(?<![A-Za-z])(?:pi|p|P))[(\[]([A-Za-z0-9]+)[)\]]", lowered, text)
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        return [label_text(state) for state in self.key.chain.states] if self.key.chain else []
 
     def _resolve(self, name: str) -> Basic:
         if name in self.definitions and name not in self._open:
@@ -55,20 +70,26 @@ class Vocabulary:
             return self.key.value.state  # The question has not named it.
         if name == "rho" and self.load is not None:
             return self.load
+        if name == "q" and "p" in self.symbols:
+            return 1 - self._resolve("p")
         if (probability := self._stationary(name)) is not None:
             return probability
         names = sorted(self.symbols)
         mend = f"Its symbols are {listed(names, most=20)}." if names else "Give a number."
-        raise UnknownName(f"The problem has no symbol {quoted(name)}. {mend}")
+        mend += f" Or add {quoted(f'where {name} = ...')}." if names and len(name) < 4 else ""
+        raise InputError(f"The problem has no symbol {quoted(name)}. {mend}")
+
+    def _state_in(self, name: str) -> str | None:
+        """The state whose stationary probability a name stands for."""
+        letters = "pi|p|P" if self.key.is_birth_death else "pi"
+        match = re.fullmatch(rf"(?:{letters})_(\w+)", name)
+        return (label_of(name, self._labels) or match[1]) if match else None
 
     def _stationary(self, name: str) -> Expr | None:
         key = self.key
-        letters = "pi|p|P" if key.model.kind in ("birth-death", "queue") else "pi"
-        if not (match := re.fullmatch(rf"(?:{letters})_(\w+)", name)):
+        if (label := self._state_in(name)) is None:
             return None
-        labels = [label_text(state) for state in key.chain.states] if key.chain else []
-        label = label_of(name, labels) or match[1]
-        if key.asked and key.name == "stationary" and self._is_asked_for(label):
+        if self._is_asked_for(label):
             raise InputError(f"{name} is what is asked for, so the answer cannot rest on it.")
         value = key.ask(f'stationary["{label}"]')
         if not isinstance(value, Expr):
@@ -79,17 +100,22 @@ class Vocabulary:
         return substitute(value, own) if any(s != t for s, t in own.items()) else value
 
     def _is_asked_for(self, label: str) -> bool:
-        """A birth–death formula for every state may rest on π₀, and on no other entry."""
-        assert self.key.asked
-        indexes = self.key.asked.indexes
-        is_first = hasattr(self.key.model, "_line") and label == str(self.key.model._line.lowest)
-        is_entry = (label,) in self.key.entries and not is_first
-        return indexes == (label,) or label in self.key.variables or is_entry
+        """A whole distribution may rest on its first entry, as birth–death formulas do."""
+        key = self.key
+        if key.asked and key.name == "P":
+            return "".join(key.asked.arguments[0].split()) == f"X={label}"
+        if not key.asked or key.name != "stationary":
+            return False
+        is_later_entry = (label,) in key.entries and label != self._labels[0]
+        is_own = (label,) == key.asked.indexes or (
+            (label,) == self.place and not key.is_birth_death
+        )
+        return is_own or is_later_entry or label in key.variables
 
 
-def vocabularies(key: Key, text: str) -> Iterator[Vocabulary]:
+def vocabularies(key: Key, answer: object) -> Iterator[Vocabulary]:
     """One for each meaning of ρ: books differ on whether it is λ/μ or λ/(cμ)."""
-    is_used = any(spelling(name) == "rho" for name in NAME.findall(text))
+    is_used = isinstance(answer, str | list | tuple | dict) and re.search("[ρϱ]|rho", str(answer))
     for load in (_loads(key) if is_used else None) or [None]:
         yield Vocabulary(key, load=load)
 
@@ -98,7 +124,7 @@ def _loads(key: Key) -> list[Expr | None]:
     parameters = key.model._parameters
     if key.model.kind == "queue":
         offered = key.model._arrival / key.model._service
-        return list(dict.fromkeys([offered, offered / key.model._servers]))
+        return [load for load in dict.fromkeys([offered, offered / key.model._servers]) if load]
     if {"lambda", "mu"} <= parameters.mentioned:
         return [parameters.exact("lambda/mu")]
     return []

@@ -3,11 +3,13 @@
 import json
 import re
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 from symmarkov.notation.names import plain_letters
 from symmarkov.notation.tokens import with_backslashes
 
+_NO_VALUE = "(?:(?:it )?does not exist|undefined|unstable)"
 # In this order. Each takes away what only lays an answer out.
 _REWRITINGS = [
     (r"\r|[€£¥₹₽\u200b-\u200f\ufeff]|\\?\$|(?<!\\)\\[()\[\]]|\\displaystyle", ""),
@@ -17,19 +19,25 @@ _REWRITINGS = [
     (r"\s{80,}", "\n"),  # which would make later searches slow
     (r"\{≈\}", "≈"),
     (r"\\(?:begin|end)\{(?:flushleft|center|equation\*?|displaymath)\}", ""),
-    (
-        r"\\hline|\\renewcommand.*",
-        "",
-    ),
+    (r"\\hline|\\renewcommand.*", ""),
+    (r"(?s)\\resizebox\{[^{}]*\}\{!\}\{(.*)\}", r"\1"),
+    (r"\\left\\\{ *\\begin\{array\}\{\w+\}", r"\\begin{cases}"),
+    (r"\\end\{array\} *\\right\.", r"\\end{cases}"),
+    (r"\\text\{ *(if|for|when|where|with|otherwise)\b([^{}]*?)[,.]? *\}", r" \1 \2"),
+    (r"⟨|\\langle\b|\A<(?=[^<>]*>\Z)", "("),
+    (r"⟩|\\rangle\b|>\Z", ")"),
+    (r"(?<=[\d)]) x (?=\.?\d)", " * "),
     (r"\A\s*(?:\\textbf\{.*\}|#+ .*)\n(?=\s*\S)", ""),  # a heading
-    (r"(?m)^ *Valid for .*", ""),
+    (r"(?m)^ *Valid for .*|(?s:\n[ *]*(?:\\\w+\{)?Note:.*)", ""),
     (r"(?m)(?<!\.)\. *$", ""),
+    (rf"[,;] (?:and )?(?:{_NO_VALUE} otherwise|otherwise (?:it is )?{_NO_VALUE})\Z", ""),
 ]
 _ROW_END = r"\\\\(?:\[[\d.]+\w\w\])?|\\tabularnewline"
 _ALIGNED = re.compile(r"(?s)\\begin\{(aligned|align\*?|gathered|gather\*?)\}(.*?)\\end\{\1\}")
 _TABULAR = re.compile(r"(?s)\\begin\{(tabular|array)\}\{l+\}(.*?)\\end\{\1\}")
 _INNER_ENVIRONMENT = re.compile(r"(?s)(\\begin\{\w+\}.*?\\end\{\w+\})")
 _HEADER = re.compile(r"(?i)(?:state|stage|class) *(?:\t|  |\|)")
+_CASE = re.compile(r" *(\S+) = (.+?\S)  +(?:if (.+)|otherwise)")
 _PROSE = re.compile(r"\\text(?:rm|bf)?\{([^{}]*)\}")
 
 
@@ -43,16 +51,16 @@ def as_given(answer: Any) -> Any:
         return str(answer)  # Its digits are part of the claim.
     if not isinstance(answer, str):
         return answer
-    if re.match(r'\s*\[?\s*\{\s*"', answer):
+    if re.match(r'[\s\[{]*"', answer):
         try:
             return json.loads(answer, parse_float=str, parse_int=str)
         except (ValueError, RecursionError):
             pass
-    text = plain_letters(with_backslashes(answer))
+    text = plain_letters(with_backslashes(answer, laid_out="=" in answer or ":" in answer))
     for pattern, replacement in _REWRITINGS:
         text = re.sub(pattern, replacement, text)
     text = _TABULAR.sub(_as_columns, _ALIGNED.sub(_as_equations, text))
-    return _from_headed_table(text.strip())
+    return _from_headed_table(_with_cases_joined(text.strip()))
 
 
 def as_prose(text: str) -> str:
@@ -67,6 +75,17 @@ def _as_equations(environment: re.Match[str]) -> str:
     parts = _INNER_ENVIRONMENT.split(environment[2])
     parts[::2] = [re.sub(rf"{_ROW_END}|&", "\n", re.sub(r"& *(?=[=≈])", "", p)) for p in parts[::2]]
     return "".join(parts)
+
+
+def _with_cases_joined(text: str) -> str:
+    """A name that is defined case by case under "where", as one `Piecewise`."""
+    answer, where, definitions = text.partition(" where\n")
+    lines = []
+    matched = ((line, _CASE.fullmatch(line)) for line in definitions.split("\n"))
+    for name, run in groupby(matched, key=lambda pair: pair[1] and pair[1][1]):
+        parts = [f"({case[2]}, {case[3] or True})" if case else line for line, case in run]
+        lines += [f"{name} = Piecewise({', '.join(parts)})"] if name else parts
+    return answer + where + "\n".join(lines)
 
 
 def _as_columns(environment: re.Match[str]) -> str:

@@ -11,7 +11,7 @@ from symmarkov.checking.key import Key, entries_of
 from symmarkov.checking.labels import label_of, nearest_label
 from symmarkov.checking.pasted import as_prose
 from symmarkov.checking.phrases import as_items, as_pairs, sides
-from symmarkov.checking.result import Result, adding, at, plural, shown
+from symmarkov.checking.result import Result, adding, at, plural, rank, shown
 from symmarkov.errors import InputError, NoAnswer, quoted, suggestion
 from symmarkov.models.decisions.induction import values_by_stage
 from symmarkov.models.decisions.optimum import optimal_rounds
@@ -20,11 +20,27 @@ from symmarkov.models.values import Vector
 from symmarkov.notation.labels import label_text
 from symmarkov.notation.tables.scanning import masked, split
 
+_FILLER = re.compile(r"(?i)(?<!\S)(?:in|if|when|at|for|state|then|[-–])(?!\S)|[(),]")
+
 # An action for some of the states, by label.
 Choices = dict[str, str]
 
 
 def mark_policy(answer: Any, key: Key) -> Result:
+    """Where an answer offers a choice, as in `worn: keep or replace`, each has to be optimal."""
+    if not isinstance(answer, str):
+        return _mark_one(answer, key)
+    action = "|".join(map(re.escape, sorted(key.model._action_names, key=len, reverse=True)))
+    ties = re.compile(rf"(?i)(?<!\w)(?:either )?((?:{action})(?: or (?:{action}))+)(?!\w)")
+
+    def taking(turn: int) -> str:
+        return ties.sub(lambda tie: (options := tie[1].split(" or "))[turn % len(options)], answer)
+
+    texts = dict.fromkeys(map(taking, range(len(key.model._action_names))))
+    return max((_mark_one(text, key) for text in texts), key=rank)
+
+
+def _mark_one(answer: Any, key: Key) -> Result:
     """The whole policy, one stage of it, or the action in one state."""
     assert key.asked
     model, indexes = key.model, key.asked.indexes
@@ -126,21 +142,42 @@ def _choices(answer: Any, key: Key, labels: list[str]) -> Choices:
             answer = sides(answer)[-1]
         answer = answer[1:-1] if re.fullmatch(r"\(_*\)", masked(answer)) else answer
     items = as_items(answer)
+    pairs = as_pairs(answer) or _in_words(items, key, labels)
     if len(items) == 1 and len(labels) > 1 and isinstance(answer, str):
         items = answer.split()
-    phrases = [
-        re.fullmatch(r"(.+?) (?:in|if|when|at)(?: state)? (.+)", str(item)) for item in items
-    ]
-    pairs = as_pairs(answer) or [(phrase[2], phrase[1]) for phrase in phrases if phrase]
     if not pairs:
         if len(items) != len(labels):
             raise InputError(f"Give an action for each of {len(labels)} states, as state = action.")
         pairs = list(zip(labels, items, strict=True))
     choices = {_state(name, labels): _action(action, key) for name, action in pairs}
+    if len(set(choices.items())) < len({(_state(s, labels), _action(a, key)) for s, a in pairs}):
+        raise InputError("A state is given two actions. Name each state once.")
     open_actions = key.model.actions
     if missing := [s for s in labels if s not in choices and len(open_actions[s]) > 1]:
         raise InputError(f"No action is given for {plural('state', 'states', missing)}.")
     return choices
+
+
+def _in_words(items: list[Any], key: Key, labels: list[str]) -> list[tuple[str, Any]]:
+    """The pairs in `replace when worn`, `good - keep`, `otherwise keep` and `always keep`."""
+    pairs: list[tuple[str, Any]] = []
+    names, open_actions = key.model._action_names, key.model.actions
+    for item in map(str, items):
+        words = [word.strip() for word in _FILLER.split(item) if word.strip()]
+        words = words[0].rsplit(maxsplit=1) if len(words) == 1 else words
+        if len(words) != 2:
+            return []
+        action, state = words if nearest_label(words[0], names) else words[::-1]
+        if state.lower() in ("otherwise", "else", "always") and (
+            name := nearest_label(action, names)
+        ):
+            named = {label_of(state, labels) for state, _ in pairs}
+            pairs += [(s, name) for s in labels if s not in named and name in open_actions[s]]
+        elif label_of(state, labels) and nearest_label(action, names):
+            pairs.append((state, action))
+        else:
+            return []
+    return pairs
 
 
 def _state(name: str, labels: list[str]) -> str:

@@ -15,7 +15,7 @@ from symmarkov.checking.diagnosis import Diagnostician
 from symmarkov.checking.equations import broken_equation
 from symmarkov.checking.key import Key, Place
 from symmarkov.checking.names import Vocabulary, vocabularies
-from symmarkov.checking.phrases import denies_answer, sides
+from symmarkov.checking.phrases import denies_answer, sides, without_definitions
 from symmarkov.checking.result import Result, adding, at, plural, shown
 from symmarkov.errors import InputError, located
 
@@ -26,13 +26,13 @@ Agreements = Mapping[Place, Agreement]
 def mark_quantity(answer: Any, key: Key, diagnostician: Diagnostician | None = None) -> Result:
     """Text that has several readings passes if one of them does."""
     try:
-        marked = list(_marked_readings(answer, key))
+        marked = sorted(_marked_readings(answer, key), key=lambda pair: _badness(pair[1]))
     except Transposed as turned:
         _, agreements = _marked(turned.cells, Vocabulary(key))
         if not _grade(agreements).passes:
             raise
         return Result("wrong", f"{turned} Its rows and columns are swapped.", (), "transposed")
-    reading, agreements = min(marked, key=lambda pair: _badness(pair[1]))
+    reading, agreements = marked[0]
     result = _result(reading, agreements, key)
     if result.verdict == "rounded" and isinstance(answer, str) and () not in reading:
         return _by_exact_side(answer, key) or result
@@ -41,10 +41,12 @@ def mark_quantity(answer: Any, key: Key, diagnostician: Diagnostician | None = N
     for value, convention in other_conventions(key):
         if (other := mark_quantity(answer, key.part(value))).passed:
             return adding(other, convention)
-    result = adding(result, broken_equation(reading, key))
-    if slip := diagnostician.diagnose(reading):
-        result = replace(adding(result, slip.explanation), diagnosis=slip.code)
-    return result
+    for other_reading, other_agreements in marked:  # A known slip tells which reading was meant.
+        if slip := diagnostician.diagnose(other_reading):
+            result = _result(other_reading, other_agreements, key)
+            result = adding(result, broken_equation(other_reading, key))
+            return replace(adding(result, slip.explanation), diagnosis=slip.code)
+    return adding(result, broken_equation(reading, key))
 
 
 def _by_exact_side(answer: str, key: Key) -> Result | None:
@@ -58,10 +60,13 @@ def _by_exact_side(answer: str, key: Key) -> Result | None:
 
 def _marked_readings(answer: Any, key: Key) -> Iterator[tuple[Reading, Agreements]]:
     errors, count = [], 0
-    for cells in layouts(answer, key):
-        for vocabulary in vocabularies(key, answer if isinstance(answer, str) else ""):
+    body, definitions = answer, dict[str, str]()
+    if isinstance(answer, str) and () not in key.entries:
+        body, definitions = without_definitions(answer, Vocabulary(key).symbols)
+    for cells in layouts(body, key):
+        for vocabulary in vocabularies(key, answer):
             try:
-                yield _marked(cells, vocabulary)
+                yield _marked(cells, replace(vocabulary, definitions=definitions))
                 count += 1
             except InputError as error:
                 errors.append(error)
@@ -78,7 +83,7 @@ def _marked(cells: Cells, vocabulary: Vocabulary) -> tuple[Reading, Agreements]:
             continue
         if place:
             with located(f"Entry {_label(place)}"):
-                claims = read_claims(cell, vocabulary)
+                claims = read_claims(cell, replace(vocabulary, place=place))
         else:
             claims = read_claims(cell, vocabulary)
         judged = [(claim, agreement(claim, truth, key)) for claim in claims]
@@ -149,12 +154,7 @@ def _reservations(agreements: Agreements) -> str:
 
 def _exactness(claim: Claim, place: Place, key: Key) -> str | None:
     truth = key.entries[place]
-    is_close = truth is not None and truth.is_Rational and abs(truth - claim.value) <= S.Half
-    if (
-        claim.step is None
-        and claim.value.is_Integer
-        and abs(claim.value) > 1
-        and is_close is S.true
-    ):
+    is_whole = claim.step is None and claim.value.is_Integer and abs(claim.value) > 1
+    if is_whole and truth is not None and truth.is_Rational and abs(truth - claim.value) <= S.Half:
         return "A whole number is an exact claim; give a fraction or a decimal."
     return None

@@ -5,7 +5,9 @@ So the size of each result is estimated first, and one formula has one budget of
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from itertools import product
 from typing import Any
 
 import sympy
@@ -19,6 +21,7 @@ _WORK = 200_000
 # Roots are simplified by factoring, which is slow long before the digits run out.
 _RADICAND_DIGITS = 1000
 _LARGEST_ARGUMENT = 10**18
+_MOST_LEADING = 7
 _GROWING = (sympy.exp, sympy.sinh, sympy.cosh, sympy.tanh, sympy.sin, sympy.cos, sympy.tan)
 _WITH_LIMITS = (sympy.Min, sympy.Max, sympy.Abs, sympy.exp, sympy.log, sympy.KroneckerDelta)
 _OF_UNKNOWN_SIGN = (sympy.acos, sympy.asin, sympy.RisingFactorial, sympy.FallingFactorial)
@@ -89,14 +92,32 @@ def _guard_counting(head: Any, top: Expr, count: Expr) -> None:
         raise LimitExceeded("A binomial or factorial has too many factors to multiply out.")
 
 
+def refuse_endless(*values: Expr) -> None:
+    """sympy would try to add up an infinite series of numbers, to learn its sign."""
+    series = (part for value in values for part in value.atoms(Sum, Product))
+    if any(part.is_number for part in series):
+        raise LimitExceeded("An infinite sum of numbers cannot stand here. Give its value.")
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """sympy's ways of saying that something has no value, as our own."""
+    try:
+        yield
+    except InputError:
+        raise
+    except _REFUSALS:
+        raise Undefined("The value is not defined.") from None
+
+
 def _guard_domain(head: Any, arguments: Sequence[Expr]) -> None:
     """sympy may never come back from these."""
     if head not in _WITH_LIMITS and any(part in (S.Infinity, -S.Infinity) for part in arguments):
         raise Undefined(f"{head.__name__} has no value at infinity.")
-    if head is sympy.atan2 or head in _ROUNDING:
-        constants = [part for part in arguments if part.is_number]
-        if any(part.has(Sum, Product) or not part.is_extended_real for part in constants):
-            raise LimitExceeded(f"{head.__name__} needs a number that is plainly real.")
+    refuse_endless(*arguments)
+    is_plain = all(part.is_extended_real for part in arguments if part.is_number)
+    if (head is sympy.atan2 or head in _ROUNDING) and not is_plain:
+        raise LimitExceeded(f"{head.__name__} needs a number that is plainly real.")
     if head is sympy.atan2 and any(part.has(*_OF_UNKNOWN_SIGN) for part in arguments):
         raise LimitExceeded("atan2 cannot tell the signs of these arguments.")
 
@@ -166,6 +187,7 @@ class Calculator:
     def power(self, base: Expr, exponent: Expr) -> Expr:
         if base is S.Exp1:
             return self.apply(sympy.exp, [exponent])
+        refuse_endless(exponent)
         _guard_power(base, exponent)
         if base is S.Zero and exponent.is_extended_negative:
             raise Undefined("There is a division by zero.")
@@ -193,6 +215,7 @@ class Calculator:
 
     def series(self, head: Any, term: Expr, index: Symbol, low: Expr, high: Expr) -> Expr:
         """A `Sum` or `Product`, written out if it has a known number of terms."""
+        refuse_endless(low, high)
         if any(end.is_number and end.is_finite and not end.is_Integer for end in (low, high)):
             raise InputError("The limits of a sum or product must be whole numbers.")
         if low is S.Infinity or high is S.NegativeInfinity:
@@ -203,6 +226,23 @@ class Calculator:
             raise LimitExceeded("A sum or product has too many terms to write out.")
         terms = (self.rebuild(term, {index: Integer(k)}) for k in range(low, high + 1))
         return self.add(terms) if head is Sum else self.multiply(terms)
+
+    def progression(self, first: Sequence[Expr], last: Expr) -> Expr | None:
+        """The sum `1 + r + ... + r^K`, if `last` gives the terms before the dots at small K."""
+        counts = sorted((symbol for symbol in last.free_symbols if symbol.is_integer), key=str)
+        index = sympy.Dummy("k", integer=True, nonnegative=True)
+        for count, end in product(counts, range(-1, _MOST_LEADING)):
+            matched = 0
+            with suppress(Undefined):
+                for term, k in zip(reversed(first), range(end, -3, -1), strict=False):
+                    if self.rebuild(last, {count: Integer(k)}) != term:
+                        break
+                    matched += 1
+            if matched >= min(2, len(first)):
+                start = end - matched + 1
+                rest = Sum(last.xreplace({count: index + start}), (index, 0, count - start))
+                return self.add([*first[:-matched], rest])
+        return None
 
     def rebuild(self, expr: Basic, values: Mapping[Basic, Basic]) -> Basic:
         """`expr` with `values` put in, worked out from the leaves up."""
@@ -226,10 +266,7 @@ class Calculator:
             return self.power(*parts)
         if isinstance(expr, Expr):
             return self.apply(expr.func, parts)
-        try:
-            return expr.func(*parts)
-        except TypeError:
-            raise Undefined("A value that is not real is compared.") from None
+        return expr.func(*parts)
 
     def _rebuild_cases(self, expr: Expr, values: Mapping[Basic, Basic]) -> Expr:
         """A case that does not apply is never worked out: it may well be 0/0."""

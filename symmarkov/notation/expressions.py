@@ -11,7 +11,7 @@ from sympy import Basic, Expr, Float, Integer, Rational, S, preorder_traversal
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.errors import InputError, LimitExceeded, quoted
-from symmarkov.notation.arithmetic import Calculator, Undefined
+from symmarkov.notation.arithmetic import Calculator, Undefined, refusals
 from symmarkov.notation.brackets import read_call, split_top_level
 from symmarkov.notation.meaning import Reader
 from symmarkov.notation.numbers import from_float, from_short_float, plain_number, read_decimal
@@ -122,7 +122,7 @@ def substitute(expr: Basic, values: Mapping[Basic, Any]) -> Basic:
     replacements = {
         old: new if isinstance(new, Basic) else exact(new) for old, new in values.items()
     }
-    with _bounded_depth():
+    with _bounded_depth(), refusals():
         # A real answer may pass through complex eigenvalues, so only the end has to be real.
         result = Calculator(real=False, size=sum(1 for _ in preorder_traversal(expr))).rebuild(
             expr, replacements

@@ -58,6 +58,8 @@ _ALIASES = {
     "arctan": "atan",
     "ceil": "ceiling",
     "binom": "binomial",
+    "choose": "binomial",
+    "comb": "binomial",
     "prod": "product",
     "rootof": "crootof",
 }

@@ -10,7 +10,7 @@ from sympy import Basic, Expr, Rational, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.errors import InputError, LimitExceeded, quoted
-from symmarkov.notation.arithmetic import Calculator
+from symmarkov.notation.arithmetic import Calculator, refusals, refuse_endless
 from symmarkov.notation.functions import FUNCTIONS
 from symmarkov.notation.numbers import read_decimal
 from symmarkov.notation.parser import Node
@@ -24,10 +24,8 @@ _INFINITIES = (S.Infinity, S.NegativeInfinity)
 
 def _relation(operator: str, left: Expr, right: Expr) -> Boolean:
     """Only numbers are compared here: sympy would drop `c >= 0`, knowing c as positive."""
-    are_numbers = all(
-        side.is_number and not side.has(sympy.Sum, sympy.Product) and side.is_comparable
-        for side in (left, right)
-    )
+    refuse_endless(left, right)
+    are_numbers = all(side.is_number and side.is_comparable for side in (left, right))
     return sympy.Rel(left, right, "==" if operator == "=" else operator, evaluate=are_numbers)
 
 
@@ -53,7 +51,8 @@ class Reader:
     def calculating(self) -> Iterator[Calculator]:
         """Name the text in the errors of arithmetic, but not in those of the scope."""
         try:
-            yield self.calculator
+            with refusals():
+                yield self.calculator
         except (InputError, LimitExceeded) as error:
             cause = str(error)
             error.args = (f"In {quoted(self.text)}: {cause[0].lower()}{cause[1:]}",)
@@ -73,6 +72,8 @@ class Reader:
                 return self.value(node.parts[0])
             case "function":
                 return self.function(node)
+            case "+" if any(part.kind == "dots" for part in node.parts):
+                return self.dotted_sum(node)
             case "list" | "range":
                 raise self.error(
                     node,
@@ -101,6 +102,26 @@ class Reader:
                 case "inverse":
                     return calculator.power(parts[0], S.NegativeOne)
             return -parts[0] if node.kind == "negative" else parts[0] / 100
+
+    def dotted_sum(self, node: Node) -> Expr:
+        """`1 + r + ... + r^K`, with any other terms before and after."""
+        place = next(k for k, part in enumerate(node.parts) if part.kind == "dots")
+        signed = list(zip(["+", *node.value], node.parts, strict=True))
+        del signed[place]
+        total = None
+        if place < len(signed) and all(part.kind != "dots" for _, part in signed):
+            terms = [
+                -self.value(part) if sign == "-" else self.value(part) for sign, part in signed
+            ]
+            with self.calculating() as calculator:
+                total = calculator.progression(terms[:place], terms[place])
+                total = total and calculator.add([total, *terms[place + 1 :]])
+        if total is None:
+            mend = "Write a sum such as sum(r^k, k = 0..K)."
+            raise self.error(
+                node.parts[place], f"the terms that the dots stand for are not clear. {mend}"
+            )
+        return total
 
     def is_free(self, name: str, *among: str) -> bool:
         """Whether `name` is one of `among`, and neither the model nor a sum has taken it."""

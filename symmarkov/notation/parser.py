@@ -37,18 +37,8 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 _CLOSERS |= {f"{name}(": f"){name}" for name in ("abs", "floor", "ceiling")}
 _LEAVES = ("number", "fraction", "name", "infinity")
 _STARTS_A_FACTOR = {*_LEAVES, *_CLOSERS} - {"|"}
-_STARTS_A_FACTOR |= {
-    "function",
-    "call",
-    "frac",
-    "binom",
-    "root",
-    "√",
-    "sum",
-    "product",
-    "cases",
-    "delta",
-}
+_STARTS_A_FACTOR |= {"function", "call", "frac", "binom", "root", "√"}
+_STARTS_A_FACTOR |= {"sum", "product", "cases", "delta"}
 # Ordinary symbols, but for a list of two in brackets after them.
 _PAIR_FUNCTIONS = {"C": "binomial", "Lambda": "lambda", "delta": "kroneckerdelta"}
 
@@ -92,7 +82,8 @@ class _Parser(Cursor):
                 operators.append(self.take().kind)
                 if operators[-1] == "not":
                     self.expect("in", 'write "not in", or put "not" before the condition.')
-                parts.append(self.expression(level + 1))
+                dots = self.accept("..") if level == _SUM else None
+                parts.append(Node("dots", dots.start) if dots else self.expression(level + 1))
             kind = ("or", "and", "comparison", "range", "+")[level]
             tree = Node(kind, tree.start, tuple(parts), operators)
         return tree

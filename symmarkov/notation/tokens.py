@@ -42,7 +42,7 @@ _SPELLINGS = {
     ",": ", ;",
     "_": "_",
     ":": r": \colon",
-    "..": ".. ... …",
+    "..": r".. ... … ⋯ \dots \ldots \cdots",
     "=": "= ==",
     "!=": r"!= <> ≠ \ne \neq \not=",
     "<": r"< \lt",
@@ -101,15 +101,18 @@ _BRACKET_NEXT = re.compile(r"\{?(?:\\left)?\(")
 _SWALLOWED = re.compile(
     r"[\a\b\f\v](?=[a-z]{2})"
     r"|\r(?=(?:ho|ight|brace|floor|ceil|vert)(?![A-Za-z]))"
-    r"|\t(?=(?:heta|au|frac|imes|ext|anh?)(?![A-Za-z]))"
-    r"|\n(?=(?:u|eq)(?![A-Za-z]))"
+    r"|\t(?=(?:heta|frac|imes)(?![A-Za-z])|ext\{)"
 )
+# Where tabs and line ends lay a text out, these may well be labels such as `u`.
+_SWALLOWED_BLANK = re.compile(r"\t(?=(?:au|ext|anh?)(?![A-Za-z]))|\n(?=(?:u|eq)(?![A-Za-z]))")
 _ESCAPES = dict(zip("\a\b\f\v\r\t\n", "abfvrtn", strict=True))
 
 
-def with_backslashes(text: str) -> str:
+def with_backslashes(text: str, *, laid_out: bool = False) -> str:
     """Give a LaTeX command back the backslash that became part of a control character."""
-    return _SWALLOWED.sub(lambda control: "\\" + _ESCAPES[control[0]], text)
+    for pattern in [_SWALLOWED] if laid_out else [_SWALLOWED, _SWALLOWED_BLANK]:
+        text = pattern.sub(lambda control: "\\" + _ESCAPES[control[0]], text)
+    return text
 
 
 class Scanner:
@@ -121,7 +124,7 @@ class Scanner:
         self.factors: set[str] = set()
         if scope.split_products:
             # A letter that stands alone somewhere may be the index of a sum.
-            self.factors = {*scope.known, "e", *re.findall(r"\b([a-z])\s*[=,]", self.text)}
+            self.factors = {*scope.known, "e", "pi", *re.findall(r"\b([a-z])\s*[=,]", self.text)}
 
     def error(self, position: int, complaint: str) -> InputError:
         return InputError(f"In {quoted(self.text)}, column {position + 1}: {complaint}")

@@ -11,6 +11,7 @@ _KEYS = {
         {"matrix": [["1 - a", "a"], ["b", "1 - b"]], "states": ["up", "down"]},
     ),
     "rain": ("DiscreteChain", {"matrix": "0.7 0.3; 0.4 0.6", "initial": 0}),
+    "weather": ("DiscreteChain", {"matrix": "0.7 0.3; 0.4 0.6", "states": ["sunny", "rainy"]}),
     "coin": ("DiscreteChain", {"matrix": "1/2 1/2; 1/2 1/2"}),
     "leaky": ("DiscreteChain", {"matrix": "1/2 1/2 0; 0 2/3 1/3; 0 0 1"}),
     "swing": ("DiscreteChain", {"matrix": "0 1; 1 0"}),

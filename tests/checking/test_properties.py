@@ -1,14 +1,16 @@
 """The solver's own answer is correct in every notation, and a perturbed one is wrong."""
 
 import json
+import tomllib
 from decimal import ROUND_HALF_EVEN, Decimal
+from pathlib import Path
 
 import pytest
 import sympy
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from symmarkov import solve
+from symmarkov import load
 from symmarkov.checking import Marker
 from symmarkov.checking.key import entries_of
 from symmarkov.models.values import LabelledMatrix, Vector
@@ -19,6 +21,7 @@ from symmarkov.rendering.text_math import text_of
 from tests.checking.problems import problem
 from tests.strategies import chains
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 PRINTERS = [sympy_text, text_of, lambda value: text_of(value, Style(unicode=False)), latex_of]
 QUESTIONS = [
     "stationary",
@@ -120,23 +123,20 @@ def test_formulas_of_every_family_are_read_back(name, question):
     assert marker.mark(written(value, lambda entry: f"1/999 + {text_of(entry)}")).verdict == "wrong"
 
 
-@pytest.mark.parametrize(
-    ("name", "question"),
-    [
-        *(("two", question) for question in ["stationary", "stationary[1]", "transition(2)"]),
-        *(("receivables", question) for question in ["classes", "absorption", "hitting_time"]),
-        ("symbols", "stationary"),
-        ("repair", "stationary[n]"),
-        ("M/M/1", "stability"),
-        ("M/M/2", "stationary[n]"),
-        ("machine", "policy"),
-        ("stages", "policy"),
-    ],
-)
-def test_printed_solutions_can_be_pasted(name, question):
-    marker = Marker(problem(name), question)
-    for text in (str(marker.solution).partition("\n")[2], marker.solution.latex()):
-        assert marker.mark(text).verdict == "correct", text
+def assert_can_be_pasted(model, question):
+    marker = Marker(model, question)
+    texts = [json.dumps(jsonable(marker.solution.value))]
+    if not question.startswith(("regions", "iterations")):
+        texts += [str(marker.solution).partition("\n")[2], marker.solution.latex()]
+    for text in texts:
+        assert marker.mark(text).verdict == "correct", (question, text)
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_printed_solutions_of_the_examples_can_be_pasted(path):
+    model = load(path)
+    for question in tomllib.loads(path.read_text("utf-8"))["ask"]:
+        assert_can_be_pasted(model, question)
 
 
 @pytest.mark.parametrize(
@@ -153,6 +153,5 @@ def test_printed_solutions_can_be_pasted(name, question):
         ("switch", "maximize(stationary[0] * stationary[1], mu)"),
     ],
 )
-def test_json_is_read_back(name, question):
-    text = json.dumps(jsonable(solve(problem(name), question).value))
-    assert Marker(problem(name), question).mark(text).verdict == "correct"
+def test_structured_solutions_can_be_pasted(name, question):
+    assert_can_be_pasted(problem(name), question)

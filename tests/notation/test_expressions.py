@@ -308,3 +308,17 @@ def test_substitute():
         substitute((1 - p**n) / (1 - p), {p: 1})
     with pytest.raises(LimitExceeded):
         substitute(p**n, {p: half, n: 10**12})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Piecewise((1, 2 < sum(1, k, 0, oo)), (3, True))",
+        "acos(product(2, k, 1, oo))",
+        "RisingFactorial(1, CRootOf(x^3 + x + 1, 1)^oo)",
+        "sum(1, k, 2, factorial(sum(pi, k, 2, oo)))",
+    ],
+)
+def test_what_sympy_cannot_settle_is_refused(text):
+    with pytest.raises((InputError, LimitExceeded)):
+        read_expression(text)

@@ -18,6 +18,9 @@ from symmarkov.questions import Asked
 
 Reading = Mapping[Place, Claim]
 
+# `X_2 = B | X_0 = A`
+_MOVE = re.compile(r"([^=,|]+= *)(\w+)( *\|[^=,|]+= *)(\w+)")
+
 
 def _turned(matrix: LabelledMatrix) -> LabelledMatrix:
     """The entries mirrored in the diagonal of a square matrix, under the same labels."""
@@ -44,9 +47,31 @@ def carried(chain: Any, asked: Asked, matrix: LabelledMatrix) -> Any:
     )
 
 
+def rebuilt(chain: Any, kind: type, moves: Mapping[tuple[Any, Any], Expr]) -> Any:
+    """A chain of this kind with other moves, and all else as it was."""
+    return kind(
+        transitions=moves,
+        states=list(chain.states),
+        initial=chain._initial,
+        rewards=chain._state_rewards,
+        assume=list(chain._assumptions.facts),
+    )
+
+
+@slip("jump-chain", "This belongs to the jump chain, which ignores how long each stay lasts.")
+def jump_chain(key: Key) -> Iterator[Any]:
+    chain = key.chain
+    if chain is not None and chain._continuous:
+        rows = chain.jump_matrix().items()
+        moves = {(i, j): p for i, row in rows for j, p in row.items() if p != 0}
+        yield key.redone(partial(again, rebuilt(chain, DiscreteChain, moves)))
+
+
 @slip("transposed", "Rows and columns are swapped: a row is for the state that is left.")
 def result_transposed(key: Key) -> Iterator[Any]:
     yield key.redone(lambda a: picked(_turned(a.whole), a) if _is_square(a.whole) else None)
+    if key.asked and key.name == "P" and (move := _MOVE.fullmatch(key.asked.arguments[0])):
+        yield again(key.model, key.asked, arguments=(move.expand(r"\1\4\3\2"),))
 
 
 @slip("transposed", "The transition matrix was used transposed: the vector goes on its left.")
@@ -150,6 +175,14 @@ def step_off_by_one(key: Key) -> Iterator[Any]:
             yield key.redone(partial(rework, shift))
 
 
+@slip("off-by-one", "The state on the boundary is counted on the wrong side of it.")
+def boundary_off_by_one(key: Key) -> Iterator[Any]:
+    if key.asked and key.name == "P":
+        other = {"<": "<=", ">": ">=", "<=": "<", ">=": ">", "≤": "<", "≥": ">"}
+        event = re.sub(r"[<>]=?|[≤≥]", lambda sign: other[sign[0]], key.asked.arguments[0], count=1)
+        yield again(key.model, key.asked, arguments=(event,))
+
+
 @slip("off-by-one", "One step is counted too many, or too few.")
 def count_off_by_one(key: Key) -> Iterator[Any]:
     def rework(shift: int, asked: Asked) -> Any:
@@ -183,19 +216,3 @@ def room_off_by_one(key: Key) -> Iterator[Any]:
         for shift in (1, -1):
             kendall = "/".join([*parts[:3], str(int(parts[3]) + shift), *parts[4:]])
             yield key.redone(partial(again, key.model._with(model=kendall)))
-
-
-@slip("jump-chain", "This belongs to the jump chain, which ignores how long each stay lasts.")
-def jump_chain(key: Key) -> Iterator[Any]:
-    chain = key.chain
-    if chain is None or not chain._continuous:
-        return
-    moves = {(i, j): p for i, row in chain.jump_matrix().items() for j, p in row.items() if p != 0}
-    jumps = DiscreteChain(
-        transitions=moves,
-        states=list(chain.states),
-        initial=chain._initial,
-        rewards=chain._state_rewards,
-        assume=list(chain._assumptions.facts),
-    )
-    yield key.redone(partial(again, jumps))

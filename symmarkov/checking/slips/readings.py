@@ -11,8 +11,11 @@ from symmarkov.checking.agreement import is_near
 from symmarkov.checking.claims import Claim
 from symmarkov.checking.equations import PROBABILITIES
 from symmarkov.checking.key import Key, Place, again, mapped
+from symmarkov.checking.slips.methods import rebuilt
 from symmarkov.checking.slips.register import slip
+from symmarkov.models.chains import ContinuousChain
 from symmarkov.models.values import LabelledMatrix, Vector
+from symmarkov.notation.expressions import substitute
 from symmarkov.questions import Asked
 
 Reading = Mapping[Place, Claim]
@@ -82,6 +85,13 @@ def rate_inverted(key: Key) -> Iterator[Any]:
         for names in (["service"], ["arrival"], ["service", "arrival"]):
             model = key.model._with(**{name: inverted[name] for name in names})
             yield key.redone(partial(again, model))
+    elif key.model._continuous and key.chain is not None:
+        rows = key.chain._square(key.chain._dynamics.rows).items()
+        moves = {(i, j): 1 / q for i, row in rows for j, q in row.items() if i != j and q != 0}
+        yield key.redone(partial(again, rebuilt(key.chain, ContinuousChain, moves)))
+    if key.model._continuous:
+        rates = (symbol for symbol in key.model.symbols.values() if not symbol.is_integer)
+        yield from (mapped(key.value, partial(substitute, values={r: 1 / r})) for r in rates)
 
 
 @slip("standard-deviation", "This is the standard deviation, and the variance is its square.")

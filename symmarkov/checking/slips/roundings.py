@@ -8,7 +8,7 @@ from sympy import Expr, S, floor
 
 from symmarkov.algebra.products import dot, multiply
 from symmarkov.checking.claims import Claim
-from symmarkov.checking.key import Key, Place, mapped, picked, time_argument
+from symmarkov.checking.key import Key, Place, again, mapped, picked, time_argument
 from symmarkov.checking.slips.methods import carried, from_visits, start_of, visits_for
 from symmarkov.checking.slips.register import slip
 from symmarkov.questions import Asked
@@ -69,10 +69,19 @@ def stationary_rounded(key: Key, rounded: Rounding, asked: Asked) -> Any:
     return None
 
 
+@carrying("The traffic intensity was")
+def load_rounded(key: Key, rounded: Rounding, asked: Asked) -> Any:
+    queue = key.model
+    if queue.kind != "queue":
+        return None
+    capacity = queue._service * (queue._servers if queue._servers.is_finite else 1)
+    return again(queue._with(arrival=rounded(queue._arrival / capacity) * capacity), asked)
+
+
 @carrying("The probability of the first state was")
 def first_probability_rounded(key: Key, rounded: Rounding, asked: Asked) -> Any:
     """Each formula of a queue is a multiple of π₀, and L and W add the service to one that is."""
-    if key.model.kind not in ("birth-death", "queue") or asked.name not in _MEASURES:
+    if not key.is_birth_death or asked.name not in _MEASURES:
         return None
     if not (first := key.ask(f"stationary[{key.model._line.lowest}]")):
         return None
