@@ -24,9 +24,10 @@ class Measurement(NamedTuple):
 
 def timed(function, *arguments):
     """The result of a call and the processor time it took, which other work barely disturbs."""
-    start = time.process_time()
+    # Linux makes the clock of the whole process coarse while a time-out is running.
+    start = time.thread_time()
     result = function(*arguments)
-    return result, time.process_time() - start
+    return result, time.thread_time() - start
 
 
 def in_fresh_process(function, *arguments, timeout=0):
@@ -58,7 +59,8 @@ def _measure(sender, function, arguments, timeout):
 
 
 def seconds(value):
-    return f"{value:.3g}" if value >= 0.1 else f"{value:.2g}"
+    decimals = 1 + sum(value < bound for bound in (10, 1, 0.01))
+    return f"{value:.{decimals}f}"
 
 
 def ratio(value):

@@ -5,8 +5,9 @@ without their imports. Storm runs with each of its two solvers, and the faster o
 """
 
 import sys
+from dataclasses import replace
 
-from sympy import QQ, Symbol, sympify
+from sympy import QQ, S, Symbol, sympify
 
 from tests.benchmarks.measure import (
     in_fresh_process,
@@ -19,7 +20,7 @@ from tests.benchmarks.measure import (
 from tests.benchmarks.storm_peer import SOLVERS, run_storm
 from tests.benchmarks.workloads import WORKLOADS, answer, load_solvers
 
-TIMEOUT = 60
+TIMEOUT = 40
 
 
 def run_ours(name):
@@ -51,6 +52,15 @@ def agree(ours, storms):
     )
 
 
+def agree_at_a_point(ours, workload):
+    """For formulas that Storm cannot finish: whether they give its answer for some numbers."""
+    point = {name: S(k + 2) for k, name in enumerate(workload.symbols)}
+    edges = {move: str(sympify(text, point)) for move, text in workload.edges.items()}
+    numeric = run_storm(replace(workload, edges=edges, symbols=()), "default")
+    values = [value.xreplace({s: point[s.name] for s in value.free_symbols}) for value in ours]
+    return agree(values, numeric.answer)
+
+
 def main():
     sys.set_int_max_str_digits(0)
     print_heading(
@@ -60,9 +70,9 @@ def main():
         ours, time = in_fresh_process(run_ours, name).value
         storm, solver = fastest_storm(WORKLOADS[name]())
         if storm is None:
-            print_row(
-                name, seconds(time), f"over {TIMEOUT}", "", f"over {ratio(TIMEOUT / time)}", 0
-            )
+            assert agree_at_a_point(ours, WORKLOADS[name]()), f"the answers to {name} differ"
+            lead = f"over {ratio(TIMEOUT / time)}"
+            print_row(name, seconds(time), f"over {TIMEOUT}", "neither", lead, "all, at one point")
             continue
         assert agree(ours, storm.answer), f"the answers to {name} differ"
         print_row(
