@@ -106,7 +106,7 @@ def _gathered(pages: list[list[Piece]], room: float) -> list[list[Piece]]:
 
 
 def _is_scant(page: list[Piece]) -> bool:
-    return _height(page) < _FRAME_HEIGHT / 3
+    return _height(page) < _FRAME_HEIGHT * 0.4
 
 
 def _kept_together(pieces: Iterable[Piece], room: float) -> Iterator[list[Piece]]:

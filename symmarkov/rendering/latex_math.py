@@ -11,6 +11,7 @@ from sympy import Basic, Expr
 
 from symmarkov.rendering.escaping import GREEK_COMMANDS, latex_text, web_text
 from symmarkov.rendering.formulas.printer import Level, Printer, Written, cases_of, names_in
+from symmarkov.rendering.formulas.textbook import Product, in_two_storeys
 from symmarkov.rendering.style import Style
 
 _SIGNS = {
@@ -82,6 +83,10 @@ class LatexPrinter(Printer):
     def within_fraction(self, factor: Basic) -> Written:
         with self.flat(self._flat or not factor.has(sp.Sum, sp.Piecewise)):
             return self.write(factor)
+
+    def arranged(self, term: Expr) -> Product:
+        product = super().arranged(term)
+        return product if self._flat else in_two_storeys(product)
 
     def sign(self, name: str) -> str:
         return _SIGNS.get(name, name)
@@ -167,8 +172,7 @@ class LatexPrinter(Printer):
     def _write_Piecewise(self, cases: sp.Piecewise) -> Written:
         with self.flat(False):
             rows = [self._case(value, condition) for value, condition in cases_of(cases)]
-        is_tall = any(r"\sum" in row or r"\left(\frac" in row for row in rows)
-        end = r" \\[3.5ex] " if is_tall else r" \\[2ex] "
+        end = r" \\[3.5ex] " if any(r"\sum" in row for row in rows) else r" \\[2.5ex] "
         return Written(rf"\begin{{cases}} {end.join(rows)} \end{{cases}}", Level.OPEN)
 
     def _case(self, value: Expr, condition: Basic | None) -> str:

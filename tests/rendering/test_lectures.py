@@ -133,6 +133,17 @@ def test_two_hitting_times_do_not_cancel_in_a_title():
     assert text_of(formula) == "m_nice(rain) − m_nice(snow)"
 
 
+def test_no_fraction_is_stacked_on_another():
+    latex = solve(example("gamblers_ruin"), "hitting_time[n]").latex()
+    assert r"\frac{1}{1 - 2 p} \, \left(n - \frac{N (1 - ((1 - p)/p)^{n})}" in latex
+
+
+def test_a_polynomial_does_not_mix_decimals_and_fractions():
+    matrix = "0.1 0.5 0.2 0.2; 0.3 0.1 0.6 0; 0 0.2 0.3 0.5; 0.7 0 0.1 0.2"
+    text = rendered(DiscreteChain(matrix, ask="transition(n)[0, 0]"), steps=True)
+    assert "r³ + 3r²/10 + r/100 + 11/125" in text
+
+
 def test_a_vector_is_a_row_on_a_slide():
     slide = section(solve(example("car_wash"), "stationary"), Style("beamer"))
     exact, decimals = (line for line in slide.splitlines() if "( &" in line)

@@ -50,7 +50,7 @@ def with_exact_decimals(block: Block) -> Block:
     """0.7 for 7/10, unless it would stand among fractions such as 1/3."""
     can_change = all(_ends_soon(value) for value in block.formulas() if value.is_Rational)
     worked = (formula for formula in block.formulas() if isinstance(formula, Terms | Factors))
-    if not all(_ends_soon(number) for formula in worked for number in formula.atoms(Rational)):
+    if not all(map(_can_be_decimal, worked)):
         return block
 
     def change(formula: Basic) -> Basic:
@@ -68,9 +68,17 @@ def with_exact_decimals(block: Block) -> Block:
 
 def in_exact_decimals(formula: Basic) -> Basic:
     """With decimals for its fractions, if each of them has a short one."""
-    if not all(map(_ends_soon, formula.atoms(Rational))):
+    if not _can_be_decimal(formula):
         return formula
     return _with_numbers(formula, lambda number: InDecimals(number, Integer(EXACT_DIGITS)))
+
+
+def _can_be_decimal(formula: Basic) -> bool:
+    if isinstance(formula, Terms | Factors | Rel):
+        return all(map(_can_be_decimal, formula.args))
+    if formula.is_Rational:
+        return _ends_soon(formula)
+    return all(number.q == 1 for number in formula.atoms(Rational))
 
 
 def with_long_numbers_rounded(block: Block, digits: int | None) -> Block:

@@ -66,6 +66,7 @@ def solution_section(solution: Solution, style: Style, earlier: Sequence[Solutio
     answer = names.in_answer(answer, _defined_before(solution, earlier, style))
     shown, answer = _with_readable_numbers(shown, answer, model, style)
     answer += validity(solution.value, [solution._forms.get(c, c) for c in solution.conditions])
+    answer = answer if style.format == "text" else _run_together(answer)
     return Section(title_of(solution, style), answer + notes, shown, taken)
 
 
@@ -123,6 +124,22 @@ def _rounded(blocks: list[Block], style: Style, remark: Paragraph) -> list[Block
         if block is not blocks[k] and not (isinstance(block, Matrix) and block.is_exact):
             return [*shown[: k + 1], remark, *shown[k + 1 :]]
     return shown
+
+
+def _run_together(blocks: list[Block]) -> list[Block]:
+    """The short sentences under an answer make one paragraph."""
+    joined = blocks[:1]
+    for block in blocks[1:]:
+        last = joined[-1]
+        if (
+            isinstance(last, Paragraph)
+            and isinstance(block, Paragraph)
+            and not (last.leads or block.leads)
+        ):
+            joined[-1] = Paragraph((*last.words, " ", *block.words))
+        else:
+            joined.append(block)
+    return joined
 
 
 def _taken_names(solution: Solution) -> set[str]:

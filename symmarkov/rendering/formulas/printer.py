@@ -14,6 +14,7 @@ from symmarkov.models.parameters import name_of
 from symmarkov.notation.quantities import Applied, Factors, Label, Quantity
 from symmarkov.rendering.decimals import InDecimals, Rounded, rounded
 from symmarkov.rendering.formulas.textbook import (
+    Product,
     common_denominator,
     divides,
     exponent_of,
@@ -110,8 +111,11 @@ class Printer(ABC):
         return Written(self.label(str(formula)))
 
     def within_fraction(self, factor: Basic) -> Written:
-        """What a step puts in above or below a fraction bar."""
+        """A factor that stands above or below a fraction bar."""
         return self.write(factor)
+
+    def arranged(self, term: Expr) -> Product:
+        return product_of(term)
 
     def enclosed(self, written: Written, level: Level) -> str:
         """The text, in brackets unless it holds together as tightly as `level`."""
@@ -214,8 +218,11 @@ class Printer(ABC):
         return Written(" ".join(parts), Level.SUM)
 
     def _write_Mul(self, term: Expr) -> Written:
-        negative, top, bottom, after = product_of(term)
-        written = self._quotient(*([*map(self.write, part)] for part in (top, bottom, after)))
+        negative, top, bottom, after = self.arranged(term)
+        write = self.within_fraction if bottom else self.write
+        written = self._quotient(
+            [*map(write, top)], [*map(write, bottom)], [*map(self.write, after)]
+        )
         return written._replace(negative=negative != written.negative)
 
     def _write_Factors(self, product: Factors) -> Written:

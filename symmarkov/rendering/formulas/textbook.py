@@ -75,6 +75,19 @@ def _with_powers_last(product: Product) -> Product:
     return Product(negative, constants, bottom, powers + after)
 
 
+def in_two_storeys(product: Product) -> Product:
+    """1/d · (a + b/(1 − c)): a sum with a fraction of its own does not go on top of another."""
+    negative, top, bottom, after = product
+    tall = [factor for factor in top if factor.is_Add and any(map(_divides_by_sum, factor.args))]
+    if not bottom or not tall:
+        return product
+    return Product(negative, [factor for factor in top if factor not in tall], bottom, tall + after)
+
+
+def _divides_by_sum(term: Expr) -> bool:
+    return any(divides(factor) and factor.base.is_Add for factor in Mul.make_args(term))
+
+
 def _varies(factor: Expr) -> bool:
     return factor.has(sp.factorial, sp.Sum) or any(p.exp.free_symbols for p in factor.atoms(Pow))
 

@@ -80,7 +80,9 @@ def _row_vector(block: Equations, printer: FittingPrinter) -> Display:
         lines.append(f"{start} & {{}}{sign}{size}( & {entries} & {size})")
     grid = [labels, *(cells for _, cells in rows)]
     layout = f"r@{{}}l@{{\\,}}{'c' * len(labels)}@{{\\,}}l"
-    body = " \\\\[1ex]\n  ".join(lines)
+    *first, last = lines
+    ends = (r"\\[2ex]" if r"\frac" in line else r"\\[0.5ex]" for line in first)
+    body = "".join(f"{line} {end}\n  " for line, end in zip(first, ends, strict=True)) + last
     return Display(
         f"\\begin{{array}}{{{layout}}}\n  {body}\n\\end{{array}}",
         width_of(name) + 3 + sum(_widths(grid)),
