@@ -6,7 +6,7 @@ from itertools import pairwise
 from unicodedata import normalize
 
 import sympy
-from sympy import Basic, Expr, Rational, S, Symbol
+from sympy import Basic, Expr, Integer, Rational, S, Symbol
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.errors import InputError, LimitExceeded, quoted
@@ -19,6 +19,7 @@ from symmarkov.notation.scope import Scope
 _TRUTH = {"True": S.true, "true": S.true, "False": S.false, "false": S.false}
 _CONDITIONS = ("or", "and", "not", "comparison")
 _MOST_ROOTS = 60
+_MOST_CALLS = 1000
 _INFINITIES = (S.Infinity, S.NegativeInfinity)
 
 
@@ -41,7 +42,7 @@ class Reader:
     def __init__(self, text: str, scope: Scope) -> None:
         self.text = text
         self.scope = scope
-        self.bound: dict[str, Symbol] = {}
+        self.bound: dict[str, Expr] = {}
         self.calculator = Calculator(size=len(text))
 
     def error(self, node: Node, complaint: str) -> InputError:
@@ -131,7 +132,11 @@ class Reader:
         if node.kind == "call":
             if self.scope.answer is None:
                 raise self.error(node, f"{quoted(node.value.name)} cannot be used here.")
-            return self.scope.answer(node.value)
+            value = self.scope.answer(node.value.at(self.bound))
+            # The call is read as text, so it has made a symbol of its own for the index of a sum.
+            free = value.free_symbols if self.bound and isinstance(value, Basic) else ()
+            indexes = {s: self.bound[s.name] for s in free if s.name in self.bound}
+            return value.xreplace(indexes) if indexes else value
         if node.value in self.bound:
             return self.bound[node.value]
         if self.is_free(node.value, "pi"):
@@ -173,7 +178,7 @@ class Reader:
         return node.parts
 
     @contextmanager
-    def binding(self, node: Node, symbol: Symbol) -> Iterator[None]:
+    def binding(self, node: Node, symbol: Expr) -> Iterator[None]:
         if node.kind != "name":
             raise self.error(node, "the name of a variable should stand here.")
         outer = self.bound
@@ -199,12 +204,23 @@ class Reader:
         if len(bounds) != 3:
             raise self.error(node, f"write the range as in {node.value}(k^2, k = 0..M).")
         low, high = self.value(bounds[1]), self.value(bounds[2])
+
+        def body(index: Expr) -> Expr:
+            with self.binding(bounds[0], index):
+                return self.value(node._replace(parts=(term, *inner)) if inner else term)
+
+        head = FUNCTIONS[node.value].head
+        if low.is_Integer and high.is_Integer and any(_of_kind("call", node)):
+            if high - low >= _MOST_CALLS:
+                raise LimitExceeded(f"A sum of questions may have {_MOST_CALLS:,} terms at most.")
+            terms = [body(Integer(k)) for k in range(low, high + 1)]  # Each asks its own question.
+            with self.calculating() as calculator:
+                return calculator.add(terms) if head is sympy.Sum else calculator.multiply(terms)
         sign = {"nonnegative": True} if low.is_nonnegative else {}
         index = Symbol(str(bounds[0].value), integer=True, **sign)
-        with self.binding(bounds[0], index):
-            body = self.value(node._replace(parts=(term, *inner)) if inner else term)
+        general = body(index)
         with self.calculating() as calculator:
-            return calculator.series(FUNCTIONS[node.value].head, body, index, low, high)
+            return calculator.series(head, general, index, low, high)
 
     def cases(self, parts: Sequence[Node]) -> Expr:
         pieces = []
@@ -248,7 +264,7 @@ class Reader:
     def root(self, node: Node) -> Expr:
         """`CRootOf(polynomial, index)`."""
         equation, index = node.parts
-        name = next(_names(equation), equation)
+        name = next(_of_kind("name", equation), equation)
         polynomial = self.polynomial(equation, name, Symbol("x"))
         arguments = [polynomial, self.value(index)]
         with self.calculating() as calculator:
@@ -301,11 +317,11 @@ class Reader:
         return sympy.And(_relation(above, low, value), _relation(below, value, high))
 
 
-def _names(node: Node) -> Iterator[Node]:
-    if node.kind == "name":
+def _of_kind(kind: str, node: Node) -> Iterator[Node]:
+    if node.kind == kind:
         yield node
     for part in node.parts:
-        yield from _names(part)
+        yield from _of_kind(kind, part)
 
 
 def _degree(polynomial: Expr) -> int:

@@ -186,6 +186,8 @@ class Scanner:
             return Token("name", name, start, end)
         if typed in _KINDS:
             return Token(_KINDS[typed], typed, start, end)
+        if typed == "per" and self.text[:start].endswith(" ") and self.text.startswith(" ", end):
+            raise self.error(start, "units are not read. Give numbers, all in the same unit.")
         bracketed = _BRACKET_NEXT.match(self.text, end) is not None
         if function := function_named(name, bracketed=bracketed):
             return Token("function", function, start, end)

@@ -322,3 +322,8 @@ def test_substitute():
 def test_what_sympy_cannot_settle_is_refused(text):
     with pytest.raises((InputError, LimitExceeded)):
         read_expression(text)
+
+
+def test_a_unit_is_not_taken_for_symbols():
+    with pytest.raises(InputError, match="units are not read"):
+        read_expression("3 per hour")
