@@ -5,9 +5,10 @@ from fractions import Fraction as F
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sympy import Eq, Rational, Sum, Symbol, binomial, oo, symbols
+from sympy import Eq, Rational, S, Sum, Symbol, binomial, oo, symbols
 
 from symmarkov import BirthDeath, InputError, LimitExceeded, NoAnswer, solve
+from symmarkov.algebra.evaluation import value_at
 from tests.models.line_oracle import assert_gives, chain_of, read_back
 
 REPAIR = BirthDeath("0..M", "(M - n) λ", "μ")
@@ -101,7 +102,7 @@ def test_published_formulas(model, question, formula, points):
 def test_the_headline_reads_as_in_a_textbook():
     shown = str(solve(REPAIR, "stationary[n]")) + str(solve(REPAIR, "mean"))
     assert "M!/(M − n)! · (λ/μ)^n · π₀" in shown
-    assert "M − μ(1 − π₀)/λ" in shown
+    assert "M − (μ/λ)(1 − π₀)" in shown
     size, n = EHRENFEST.symbols["N"], Symbol("n", integer=True, nonnegative=True)
     assert EHRENFEST.stationary()["n"] == binomial(size, n) / 2**size
 
@@ -188,6 +189,11 @@ def test_spares_give_both_orders_of_their_break_points():
         rates = (lambda n, m=m, s=s: min(m, m + s - n)), (lambda n, c=c: 2 * min(n, c))
         for n, share in chain_of(range(m + s + 1), *rates).stationary().items():
             assert_gives(law, {"M": m, "S": s, "c": c, "n": n}, share)
+
+
+def test_no_sum_runs_backwards_at_the_smallest_size():
+    mean = BirthDeath("0..M", "(M - n)^2", {"n <= 2": 1, "otherwise": 2}).mean()
+    assert value_at(mean, dict.fromkeys(mean.free_symbols, S.One)) == F(1, 2)
 
 
 def test_any_lowest_state():
@@ -333,3 +339,5 @@ def test_questions_that_a_size_cannot_answer():
         REPAIR.discounted_reward(1)
     with pytest.raises(LimitExceeded, match="Use a symbol"):
         WALK.stationary()[10**9]
+    with pytest.raises(LimitExceeded, match="Use a symbol"):
+        solve(WALK, "P(X > 10^12)")

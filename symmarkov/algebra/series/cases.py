@@ -180,7 +180,7 @@ def joined(outcomes: Sequence[Outcome[Expr]], assumptions: Assumptions) -> Expr:
     """
     groups: dict[Expr, list[Case]] = {}
     for case, value in sorted(outcomes, key=lambda outcome: len(outcome.case.values)):
-        fitting = (other for other in groups if _same(case.known(other), value))
+        fitting = (other for other in groups if case.values and _same(case.known(other), value))
         groups.setdefault(next(fitting, value), []).append(case)
     if len(groups) == 1:
         return next(iter(groups))

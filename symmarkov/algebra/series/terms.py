@@ -54,7 +54,7 @@ def values_at(formula: Expr, indexes: range) -> list[Expr]:
     """The terms at many indexes; quickly, if they are rational numbers."""
     if not formula.has(INDEX):
         return [formula] * len(indexes)
-    if Field([formula]).generators != (INDEX,):
+    if len(indexes) <= FEW or Field([formula]).generators != (INDEX,):
         return [at(formula, Integer(n)) for n in indexes]
     top, bottom = (
         [*map(int, Poly(part, INDEX).all_coeffs())] for part in tidy(formula).as_numer_denom()
@@ -234,15 +234,13 @@ def _has_factorial(number: Expr) -> bool:
 def _written_out(formula: Sum | Product) -> Expr | None:
     index, first, last = formula.limits[-1]
     count = last - first + 1
-    if not (count.is_Integer and abs(count) <= (FEW if formula.free_symbols else limits.STATES)):
+    if not (count.is_Integer and 0 <= count <= (FEW if formula.free_symbols else limits.STATES)):
         return None
     body = formula.function
     if len(formula.limits) > 1:
         body = formula.func(body, *formula.limits[:-1])
-    # A range that runs backwards undoes the terms between its ends.
-    start, direction = (first, 1) if count >= 0 else (last + 1, -1)
-    parts = [body.xreplace({index: start + i}) for i in range(abs(count))]
-    return Add(*parts) * direction if isinstance(formula, Sum) else Mul(*parts) ** direction
+    parts = (body.xreplace({index: first + i}) for i in range(count))
+    return Add(*parts) if isinstance(formula, Sum) else Mul(*parts)
 
 
 def _multiplied(sums: Iterable[list[_Term]]) -> list[_Term]:

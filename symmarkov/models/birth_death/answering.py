@@ -45,8 +45,7 @@ class Answering(FiniteLine):
         if not self._line.lowest.is_nonnegative:
             new = (s for s in state.free_symbols if s.name not in self.symbols and not s.is_Dummy)
             state = state.xreplace({s: Symbol(s.name, integer=True) for s in new})
-        if state.is_Integer and abs(state) > limits.STATES:
-            raise LimitExceeded(f"state {state} is beyond {limits.STATES:,}. Use a symbol for it.")
+        refuse_far_state(state)
         if (state.is_number and not state.is_Integer) or self._range_condition(state) is S.false:
             raise UnknownLabel(
                 f"there is no state {self._shown(state)}. The states are {self._range}."
@@ -223,6 +222,12 @@ class Answering(FiniteLine):
         taken = {*self.symbols, *(s.name for state in states for s in state.free_symbols)}
         names = (letter, *"imjlrsxyuvw")
         return Symbol(next(n for n in names if n not in taken), **self._state.assumptions0)
+
+
+def refuse_far_state(state: Expr) -> None:
+    """A power or a factorial at such a state would have too many digits to work out."""
+    if state.is_Rational and abs(state) > limits.STATES:
+        raise LimitExceeded(f"state {state} is beyond {limits.STATES:,}. Use a symbol for it.")
 
 
 def _first_terms(rates: Rates, names: set[Expr]) -> dict[Expr, Expr]:

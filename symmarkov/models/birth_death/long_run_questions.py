@@ -10,6 +10,7 @@ from symmarkov.algebra.products import dot
 from symmarkov.algebra.series.pieces import (
     Piece,
     Pieces,
+    break_points,
     fused,
     mapped,
     overlaid,
@@ -21,7 +22,7 @@ from symmarkov.algebra.series.writing import shortest, written
 from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import NoAnswer
 from symmarkov.models.birth_death import passage
-from symmarkov.models.birth_death.answering import ByState
+from symmarkov.models.birth_death.answering import ByState, refuse_far_state
 from symmarkov.models.birth_death.blocks import blocks_of, escapes
 from symmarkov.models.birth_death.equilibrium import Law, laws_of, only_law, return_times
 from symmarkov.models.birth_death.hitting_questions import HittingQuestions
@@ -195,4 +196,7 @@ class LongRunQuestions(HittingQuestions):
 
     def _stationary_mean(self, formula: Expr, state: Symbol) -> Expr:
         """Of a formula in `state`, which may have cases."""
-        return self._mean(self._inner(S(formula).xreplace({state: INDEX})))
+        formula = self._inner(S(formula).xreplace({state: INDEX}))
+        for point in break_points(formula) if self._line.size is None else ():
+            refuse_far_state(point)
+        return self._mean(formula)
