@@ -252,6 +252,11 @@ def test_labels_stay_as_they_are(labels, corner, separator):
             WORDS,
         ),
         (sheet(["Rating"], [f"{word} (%)" for word in WORDS], WORDS), WORDS),
+        (
+            "# A tibble: 3 × 4\n  from   rain  nice  snow\n  <chr> <dbl> <dbl> <dbl>\n"
+            "1 rain    0.5  0.25  0.25\n2 nice    0.5  0     0.5\n3 snow    0.25 0.25  0.5",
+            WORDS,
+        ),
         (sheet(["0"], ["10", "20", "30"]), ["10", "20", "30"]),
         ("\n".join(["0,1,2", *ROWS]), ["0", "1", "2"]),
         ("1,.5,.25,.25\n2,.5,0,.5\n3,.25,.25,.5", ["1", "2", "3"]),
@@ -359,6 +364,8 @@ def test_rates(text, rows):
         ("0,1,2\n1,10,5\n2,3,4", "could be labels or entries"),
         ("1,2,\n1,10,5\n2,3,4", "could be labels or entries"),
         ("1,2,\n10,5,\n3,4,", "could be labels or entries"),
+        (",1,2\n,10,5\n,3,4", "could be labels or entries"),
+        ("from,to,count", "no moves"),
         ("id,time,state\n1,0,a\n1,1,b\n1,2,a\n2,0,b\n2,1,b", "under `sequence`"),
         ('"1,250",10\n5,20', "two readings, 1250 and 1.250"),
         ("1.250;10\n5;20", "two readings, 1250 and 1.250"),
@@ -430,6 +437,23 @@ def test_a_frame_of_counts_as_r_prints_it():
         "  Var1 Var2 Freq\n1    a    a    3\n2    b    a    2\n3    a    b    1\n4    b    b    2"
     )
     assert DiscreteChain(text, normalize=True).matrix == Matrix([[3, 1], [2, 2]]) / 4
+
+
+def test_numbered_grades_and_a_default_state():
+    chain = DiscreteChain("Rating,1,2,D\n1,90,9,1\n2,5,90,5", normalize=True)
+    assert (chain.states, chain.matrix[1, 2] * 20) == (("1", "2", "D"), 1)
+
+
+@pytest.mark.parametrize("text", ["$1,200, $300", '"$1,200","$300"', "A 1200\nB 300"])
+def test_amounts_by_state(text):
+    chain = DiscreteChain("0 1; 1 0", ["A", "B"], population=text)
+    assert dict(chain.population(0)) == {"A": 1200, "B": 300}
+
+
+@pytest.mark.parametrize("text", ["0, 5, 7", "[1, 5, 7]", "0\n5\n7", "3 0.5 0.5"])
+def test_a_value_too_many_is_not_taken_for_a_label(text):
+    with pytest.raises(InputError, match="3 values for 2 states"):
+        DiscreteChain("0 1; 1 0", rewards=text)
 
 
 def test_listed_states_settle_what_looks_like_labels_or_totals():

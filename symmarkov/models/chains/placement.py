@@ -9,7 +9,7 @@ from symmarkov.notation.labels import States, label_text
 from symmarkov.notation.tables import Table
 
 Cells = dict[int, dict[int, Any]]
-_START = re.compile(r"(?i)^\W*(?:start|begin|entry|initial|source)\W*$")
+_START = re.compile(r"(?i)^\W*(?:start|begin|entry|entrance|initial|source)\W*$")
 Labels = Sequence[Hashable]
 
 

@@ -8,7 +8,7 @@ from symmarkov.notation.tables.scanning import masked
 
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _POINT = re.compile(r"\.\d")
-_COMMA_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
+_COMMA_GROUPS = re.compile(r"[+-]?(?:\$ *-?)?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 _POINT_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?")
 _OTHER_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?:['’]\d{3})+(?:[.,]\d+)?")
 _ARGUMENTS = re.compile(r"(?:min|max|binomial|sum|product|log|Rational|Fraction)\s*\(", re.I)
@@ -17,8 +17,8 @@ _ARGUMENTS = re.compile(r"(?:min|max|binomial|sum|product|log|Rational|Fraction)
 def decimal_style(cells: Iterable[str], decimal_comma: bool) -> Callable[[str], str]:
     """A function that respells any of these cells with a decimal point and no grouping.
 
-    `0,25` shows that commas are decimal, and `0.25` or `1,000,000` that they group digits.
-    Where the cells show both or neither, that is an error.
+    `0,25` shows that commas are decimal, and `0.25`, `1,000,000` or `$1,250` that they group
+    digits. Where the cells show both or neither, that is an error.
 
     >>> decimal_style(["1,250", "0,5"], False)("1,250")
     '1.250'
@@ -32,7 +32,7 @@ def decimal_style(cells: Iterable[str], decimal_comma: bool) -> Callable[[str], 
     if decimal or (decimal_comma and commas):
         _refuse_two_styles(decimal or commas, points)
         return _from_decimal_comma
-    if commas and not points and all(cell.count(",") == 1 for cell in commas):
+    if commas and not points and all(cell.count(",") == 1 and "$" not in cell for cell in commas):
         raise InputError(
             f"{quoted(commas[0])} has two readings, {commas[0].replace(',', '')} and "
             f"{commas[0].replace(',', '.')}. Write the one you mean, or use --decimal-comma "

@@ -35,23 +35,24 @@ def find_headings(rows: list[list[str]], hints: Hints) -> tuple[bool, bool]:
     if height > 1 and width > 1 and _has_both(rows, hints):
         return True, True
     top, side = rows[0], [row[0] for row in rows]
-    if hints.square and not hints.shape and height == width > 2 and not top[-1]:
+    if hints.square and not hints.shape and height == width > 2:
         _refuse_padded_numbering(rows)
-    if height > 1 and _is_heading(top, rows[1:], hints, (height - 1, width), (height, width)):
-        return True, False
     rest = [row[1:] for row in rows]
-    if width > 1 and _is_heading(side, rest, hints, (height, width - 1), (height, width)):
-        return False, True
-    return False, False
+    has_named_rows = width > 1 and all(map(is_wordy, side)) and _are_numbers(rest)
+    whole, may_have_top = (height, width), height > 1 and not has_named_rows
+    if may_have_top and _is_heading(top, rows[1:], hints, (height - 1, width), whole):
+        return True, False
+    return False, width > 1 and _is_heading(side, rest, hints, (height, width - 1), whole)
 
 
 def _refuse_padded_numbering(rows: list[list[str]]) -> None:
     """`1,2,` makes a square of what may be a header, if a spreadsheet has padded it."""
-    numbers, side = rows[0][:-1], [row[0] for row in rows[1:]]
-    if count_up(numbers) and (side == numbers or not any(row[-1] for row in rows)):
+    numbers, side = [cell for cell in rows[0] if cell], [row[0] for row in rows[1:]]
+    is_padded = any(not any(row[j] for row in rows) for j in (0, -1))
+    if len(numbers) == len(side) and count_up(numbers) and (is_padded or side == rows[0][:-1]):
         raise InputError(
             f"the first row, {quoted(', '.join(numbers))}, could be labels or entries. If they are "
-            "labels, put them above their columns and remove the empty cell; if not, write 0 in it."
+            'labels, label the rows too, with "from" in the corner; if not, write out its 0.'
         )
 
 
@@ -94,7 +95,8 @@ def _follow_worded_corner(rows: list[list[str]], hints: Hints) -> bool:
         return alike or _could_label(top + side, hints)
     if all(map(is_whole, top)):  # a row of entries, unless the same numbers label the rows
         return alike and all(map(is_whole, side))
-    if all(map(is_whole, side)) and not (count_up(side) and len(side) == len(top)):
+    is_numbering = {*side} <= {*top} or (count_up(side) and len(side) == len(top))
+    if all(map(is_whole, side)) and not is_numbering:
         return False  # a header above whole numbers
     return alike or (is_wordy(corner) and _could_label(top + side, hints))
 
@@ -157,6 +159,8 @@ def _is_heading(
     if all(map(is_wordy, edge)):
         used = {name for row in body for cell in set(row) for name in names_in(cell)}
         return not used.intersection(edge) or (expected and hints.fit(*without))
+    if len(edge) == 1 and is_number(edge[0]):
+        return False  # a vector that is one too long
     if not _are_distinct(edge) or not _could_label(edge, hints):
         return False
     if not expected or not hints.fit(*without):

@@ -211,6 +211,8 @@ def _picked(line: Line, columns: tuple[int, int, int], width: int) -> Line:
 
 def table_of_lines(grid: Grid, hints: Hints) -> Table:
     """The table of lines whose cells are from, to and the value."""
+    if not grid:
+        raise InputError("there are no moves. Give at least one, with from, to and its value.")
     spelt, notes = read_entries(grid, 2, hints)
     pairs: dict[str, str] = {}
 

@@ -44,6 +44,7 @@ _PROMPT = re.compile(
     re.M,
 )
 _ONE_STATE = re.compile(r"Markov chain with 1 state\b")
+_TYPES = re.compile(r"(?m)^(?: +<(?:chr|fct|ord|int|dbl)>){2,} *$")
 _KNITTED = re.compile(r"(?m)^#[#>](?= |$)")
 _DRAWING = str.maketrans(dict.fromkeys("⎡⎢⎣⎤⎥⎦⎛⎜⎝⎞⎟⎠∥‖", " ") | dict.fromkeys("│┃║┆", "|"))
 
@@ -102,9 +103,11 @@ def read_text_table(text: str, hints: Hints) -> Table:
 
 
 def _without_console(text: str) -> str:
-    """The text without prompts, and without the mark that R Markdown puts on each line."""
+    """The text without prompts, and without what R Markdown and tibbles add to each line."""
     if _KNITTED.match(text.lstrip()) and not re.search(r"(?m)^(?!#[#>]) *\S", text):
         text = _KNITTED.sub("", text)
+    if _TYPES.search(text):  # a tibble, whose rows are numbered too
+        text = re.sub(r"(?m)^ *\d+ ", " ", _TYPES.sub("", text))
     prompt = _PROMPT.match(text)
     return re.sub(".", " ", prompt[0]) + text[prompt.end() :] if prompt else text
 
