@@ -83,7 +83,13 @@ class ProcessDescription(Optimisable):
         return listed(label_text(self._states[i]) for i in positions)
 
     def _read_policy(self, table: Any, more: Mapping[str, Any] | None = None) -> Policy:
-        """From a table of state = action. A state that is left out takes its first action."""
+        """From a table of state = action. A state that is left out takes its first action.
+
+        A list gives an action for each state that is not terminal, in their order.
+        """
+        deciding = self._states.at(self._process.deciding)
+        if isinstance(table, list | tuple) and len(table) == len(deciding):
+            table = dict(zip(deciding, table, strict=True))
         if not isinstance(table, Mapping):
             raise InputError(
                 f'{quoted(table)} is not a policy. Write state = action, as in worn = "replace".'

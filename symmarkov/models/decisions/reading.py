@@ -85,8 +85,9 @@ class Reader:
             for kind in (COST_KEYS, REWARD_KEYS)
         )
         if costing and earning:
+            rewards = "rewards" if earning == costing else f"{earning} has rewards"
             raise InputError(
-                f"costs and rewards are mixed: {costing} has costs, and {earning} has rewards. "
+                f"costs and rewards are mixed: {costing} has costs and {rewards}. "
                 "Use one of them throughout, with a cost as a negative reward."
             )
         if not (costing or earning or "terminal" in self.keys):

@@ -290,6 +290,12 @@ def test_the_equations_are_solved_by_the_values(name):
     assert all(Eq(e.lhs.xreplace(values), e.rhs.xreplace(values)) for e in system.equations)
 
 
+def test_a_policy_may_be_a_list_in_the_order_of_the_states():
+    machine = example("keep_or_replace", set={"c": 5}, start=["keep", "replace"])
+    assert len(machine.iterations()) == 1
+    assert machine.evaluate(["keep", "keep"]) == 3
+
+
 def test_a_policy_gives_its_chain():
     machine = example("keep_or_replace")
     chain = machine.chain({"worn": "replace"}, initial="good")
