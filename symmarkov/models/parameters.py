@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
+from unicodedata import normalize
 
 from sympy import And, Basic, Eq, Expr, S, Symbol
 from sympy.logic.boolalg import Boolean
@@ -30,7 +31,9 @@ def name_of(symbol: object) -> str:
 
 def names_in(text: str) -> set[str]:
     """Every word of a question that could be a symbol, by canonical name."""
-    return {name_of(Symbol(word)) for word in re.findall(r"[^\W\d]\w*", text)}
+    words = re.findall(r"[^\W\d]\w*", text)
+    steps = re.findall(r"[XN]_?\d*([^\W\d_])(?![a-z])", normalize("NFKC", text))  # the n of X_n
+    return {name_of(Symbol(word)) for word in words + steps}
 
 
 def read_values(values: object) -> dict[str, Any]:

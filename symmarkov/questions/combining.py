@@ -18,7 +18,7 @@ def combined(value: Expr, assumptions: Assumptions) -> Expr:
     if len(cases) == 1 and not value.has(Sum, Product):
         pieces = [
             (value.xreplace({part: part.args[k].expr for part in parts}), case)
-            for k, case in enumerate(*cases)
+            for k, case in enumerate(cases.pop())
         ]
         if not any(piece.has(S.NaN, S.ComplexInfinity) for piece, _ in pieces):
             return Piecewise(*((combined(piece, assumptions), case) for piece, case in pieces))

@@ -107,3 +107,12 @@ def test_a_period_of_2_needs_no_root_at_steps_of_one_parity(steps):
         numbers = RUIN.subs(p="1/3").transition(steps.replace("n", f"*{n}"))[1]
         assert {j: value_at(x, at(x, p="1/3", n=n)) for j, x in row.items()} == numbers
     assert "sqrt" not in repr(row)
+
+
+@pytest.mark.parametrize(
+    ("given", "conditions"),
+    [("X(6) = 2", []), ("X(t) != 1", []), ("X(t) = 2", ["t > 0"])],
+)
+def test_in_continuous_time_the_graph_says_when_a_condition_is_possible(given, conditions):
+    line = ContinuousChain([[0, "a", 0], ["b", 0, "a"], [0, "b", 0]], initial=0)
+    assert list(map(str, solve(line, f"P(X(0) = 0 | {given})").conditions)) == conditions

@@ -27,6 +27,7 @@ def test_steps_are_whole_numbers_but_a_discount_is_not():
     chain = DiscreteChain([[0.5, 0.5], [0, 1]], rewards=[1, 0])
     steps = curves(chain, "transition(n)[0, 0]", "n=0..6")
     assert steps.points == {n: {"": Rational(1, 2**n)} for n in range(7)}
+    assert curves(chain, "P(X_n = 0 | X_0 = 0)", "n=0..6").points == steps.points
     discounts = curves(chain, "discounted_reward(d)[0]", "d=0..1").points
     assert (discounts[Rational(1, 2)], discounts[1]) == ({"": Rational(4, 3)}, {})
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from itertools import accumulate, pairwise
 
-from sympy import And, Expr, Integer, S
+from sympy import And, Expr, Gt, Integer, S
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.errors import InputError, NoAnswer
@@ -27,7 +28,26 @@ class ChainEvents(TimeQuestions, EventQuestions):
         def joint(value: Expr, event: Boolean) -> Expr:
             return self._paths(start, origin, query.times_in(value, event)).mean(value, event)
 
-        return calculation(conditioned(joint, And(*query.given), self._given_entries))
+        given = And(*query.given)
+        possible = self._when_possible(given, start, origin, query.times_in(given))
+        return calculation(conditioned(joint, given, self._given_entries, possible))
+
+    def _when_possible(
+        self, given: Boolean, start: Mapping[int, Expr], origin: Expr, times: Mapping[Expr, Expr]
+    ) -> Boolean | None:
+        """In continuous time, what can happen at all can happen in any time above 0."""
+        gaps = [later - earlier for earlier, later in pairwise([origin, *times.values()])]
+        if not self._continuous or S.Infinity in gaps or given.free_symbols - set(times):
+            return None
+        weights = [*self._formula_entries[0], *start.values()]
+        if any(self._assumptions.sign(weight) != 1 for weight in weights):
+            return None
+        shortest = (gap if gap.is_positive else S.Zero for gap in gaps)
+        soonest = dict(zip(times, accumulate(shortest), strict=True))
+        if self._paths(start, S.Zero, soonest).allows(given):
+            return S.true
+        unsure = [gap for gap in gaps if not gap.is_positive and gap != 0]
+        return Gt(unsure[0], 0, evaluate=False) if len(unsure) == 1 else None
 
     def _beginning(self, query: Query) -> tuple[Query, Expr, Mapping[int, Expr]]:
         """What is left of the query, and the time and the distribution from which to go on."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from sympy import And, Expr, Gt, Mul, Ne, RootSum, S, cos, sin
+from sympy import And, Expr, Gt, Mul, Ne, RootSum, S
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.equality import is_zero
@@ -21,8 +21,9 @@ Mean = Callable[[Expr, Boolean], Expr]
 
 IMPOSSIBLE = "The condition has probability 0, so nothing can be conditioned on it."
 _POSSIBLE = Gt(Applied(Quantity("P"), [Label("condition")]), 0, evaluate=False)
-# Operations in a denominator past which its zeros are not looked for, and not written out.
+# Operations in a polynomial past which its zeros are not looked for.
 _REDUCED = 150
+# Operations in a condition past which it is not written out for people.
 _STATED = 20
 
 
@@ -81,21 +82,34 @@ class EventQuestions(Model):
         return value
 
 
-def conditioned(joint: Mean, given: Boolean, assumptions: Assumptions) -> Mean:
-    """E(value; event | given) = E(value; event and given) / P(given)."""
+def conditioned(
+    joint: Mean, given: Boolean, assumptions: Assumptions, possible: Boolean | None = None
+) -> Mean:
+    """E(value; event | given) = E(value; event and given) / P(given).
+
+    `possible` says when P(given) is positive, if that is known without its formula.
+    """
     if given is S.true:
         return joint
     chance = joint(S.One, given)
     if is_zero(chance):
         raise NoAnswer(IMPOSSIBLE)
+    if possible is None:
+        _require_positive(chance, assumptions)
+    else:
+        remarks.require(assumptions.reduce(possible))
+    return lambda value, event: shortest(joint(value, And(event, given)) / chance)
+
+
+def _require_positive(chance: Expr, assumptions: Assumptions) -> None:
     for factor in Mul.make_args(chance):
         base, exponent = factor.as_base_exp()
         if not base.free_symbols or exponent.is_negative or base.is_positive:
             continue
         condition = Ne(base, 0, evaluate=False)
-        if not base.has(RootSum, cos, sin) and base.count_ops() <= _REDUCED:
+        most = _REDUCED if base.is_rational_function() else _STATED
+        if not base.has(RootSum) and base.count_ops() <= most:
             condition = assumptions.reduce(condition)
         remarks.require(condition)
         if condition.has(RootSum) or condition.count_ops() > _STATED:
             remarks.write_as(condition, _POSSIBLE)
-    return lambda value, event: shortest(joint(value, And(event, given)) / chance)

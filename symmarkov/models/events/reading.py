@@ -221,7 +221,9 @@ class _Reader:
                 "Compare with = or !=, or list the states, as in X_2 in {A, B}."
             )
         for call in self.spelling.calls(text):  # first, so that the t of t·X(t) is the time
-            self._at(call)
+            if typed := (call.inside or "").strip():
+                time = parameters.variable(typed, whole=not self._model._continuous)
+                self._symbols.update((symbol.name, symbol) for symbol in time.free_symbols)
 
         def resolve(name: str) -> Basic:
             if name not in self._symbols and whole and name not in parameters.scope.known:
