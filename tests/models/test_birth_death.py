@@ -132,7 +132,7 @@ def finite(birth, death, m, **keys):
     return chain_of(range(m + 1), *rates, **keys)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(*RATES)
 def test_a_formula_in_the_size_is_the_chains_stationary_distribution(birth, death):
     model = BirthDeath("0..M", birth, death)

@@ -57,13 +57,14 @@ class Answering(FiniteLine):
     def _read_index(self, value: Any) -> Expr:
         parameters = self._parameters
         stand_ins = {own.name: s for s, own in self._stand_ins.items() if own.name in self._whole}
+
+        def meaning(name: str | Symbol) -> Expr:
+            return stand_ins.get(str(name)) or parameters.variable(name, whole=True)
+
         if isinstance(value, str):
-
-            def resolve(name: str) -> Expr:
-                return stand_ins.get(name) or parameters.variable(name, whole=True)
-
-            return exact(value, replace(parameters.scope, resolve=resolve))
-        index = parameters.variable(self._inner(exact(value)), whole=True)
+            return exact(value, replace(parameters.scope, resolve=meaning))
+        index = exact(value)
+        index = index.xreplace({symbol: meaning(symbol) for symbol in index.free_symbols})
         return self._inner(index, whole=index.free_symbols)
 
     def _range_condition(self, *states: Expr) -> Boolean:
