@@ -334,6 +334,7 @@ def test_entries_are_not_taken_for_labels(text, rows):
         (",up,down\nup,,fail\ndown,repair,", [[0, "fail"], ["repair", 0]]),
         ("0 -> 1: 0,5\n1 -> 0: 1,250", [[0, "1/2"], ["5/4", 0]]),
         ("0;1.250,5\n2.000;0", [[0, "1250.5"], [2000, 0]]),
+        ("up -> down: 1/8,760\ndown -> up: 0.5", [[0, "1/8760"], ["1/2", 0]]),
         ('0,"1,250"\n0.5,0', [[0, 1250], ["1/2", 0]]),
         ("0;1\u202f250\n3;0", [[0, 1250], [3, 0]]),
         (r"\lambda \begin{pmatrix} -1 & 1 \\ 2 & -2 \end{pmatrix}", [[0, "λ"], ["2λ", 0]]),
@@ -368,6 +369,10 @@ def test_rates(text, rows):
         ("from,to,count", "no moves"),
         ("id,time,state\n1,0,a\n1,1,b\n1,2,a\n2,0,b\n2,1,b", "under `sequence`"),
         ('"1,250",10\n5,20', "two readings, 1250 and 1.250"),
+        ("up -> down: 1/8,760\ndown -> up: 2", "two readings, 1/8760 and 1/8.760"),
+        (",A,B\nA,10 (50%),10 (50%)\nB,5 (25%),15 (75%)", "second figure in brackets"),
+        ("0, 2 × 10−3\n1, 0", "power of ten"),
+        ("0, 2 x 10^-3\n1, 0", "power of ten"),
         ("1.250;10\n5;20", "two readings, 1250 and 1.250"),
         ("0,5;0.5\n1;0", "decimal comma and .* a decimal point"),
         ("2-Jan,2-Jan\n1,0", "is a date"),
@@ -437,6 +442,11 @@ def test_a_frame_of_counts_as_r_prints_it():
         "  Var1 Var2 Freq\n1    a    a    3\n2    b    a    2\n3    a    b    1\n4    b    b    2"
     )
     assert DiscreteChain(text, normalize=True).matrix == Matrix([[3, 1], [2, 2]]) / 4
+
+
+def test_targets_that_pandas_has_made_floats():
+    chain = DiscreteChain("from,to,n\n1,2.0,3\n1,1.0,1\n2,1.0,4", normalize=True)
+    assert (chain.states, chain.matrix * 4) == (("1", "2"), Matrix([[1, 3], [4, 0]]))
 
 
 def test_numbered_grades_and_a_default_state():

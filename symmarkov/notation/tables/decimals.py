@@ -8,7 +8,8 @@ from symmarkov.notation.tables.scanning import masked
 
 _COMMA = re.compile(r"(?<=\d),(?=\d)")
 _POINT = re.compile(r"\.\d")
-_COMMA_GROUPS = re.compile(r"[+-]?(?:\$ *-?)?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
+_DIGITS = re.compile(r"[\d.]+(?:,[\d.]+)+")
+_COMMA_GROUPS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?")
 _POINT_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?")
 _OTHER_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(?:['’]\d{3})+(?:[.,]\d+)?")
 _ARGUMENTS = re.compile(r"(?:min|max|binomial|sum|product|log|Rational|Fraction)\s*\(", re.I)
@@ -28,11 +29,11 @@ def decimal_style(cells: Iterable[str], decimal_comma: bool) -> Callable[[str], 
     distinct = dict.fromkeys(cells)
     commas = [cell for cell in distinct if "," in cell and _has_comma_in_number(cell)]
     points = [cell for cell in distinct if "." in cell and _POINT.search(cell)]
-    decimal = [cell for cell in commas if not _COMMA_GROUPS.fullmatch(cell)]
+    decimal = [cell for cell in commas if not _may_be_grouped(cell)]
     if decimal or (decimal_comma and commas):
         _refuse_two_styles(decimal or commas, points)
         return _from_decimal_comma
-    if commas and not points and all(cell.count(",") == 1 and "$" not in cell for cell in commas):
+    if commas and not points and not any(re.search(r"\$|,\d{3},", cell) for cell in commas):
         raise InputError(
             f"{quoted(commas[0])} has two readings, {commas[0].replace(',', '')} and "
             f"{commas[0].replace(',', '.')}. Write the one you mean, or use --decimal-comma "
@@ -60,6 +61,11 @@ def _has_comma_in_number(cell: str) -> bool:
     return _COMMA.search(masked(cell) if _ARGUMENTS.search(cell) else cell) is not None
 
 
+def _may_be_grouped(cell: str) -> bool:
+    """Whether its commas could all part thousands, as in `1/8,760`. No percentage is so large."""
+    return "%" not in cell and all(map(_COMMA_GROUPS.fullmatch, _DIGITS.findall(cell)))
+
+
 def _refuse_two_styles(commas: list[str], points: list[str]) -> None:
     for cell in commas:
         if re.search(r",\d+[.,]\d|\.\d+,\d", cell) and not _POINT_GROUPS.fullmatch(cell):
@@ -78,6 +84,7 @@ def _from_decimal_comma(cell: str) -> str:
 
 
 def _from_decimal_point(cell: str) -> str:
-    if _COMMA_GROUPS.fullmatch(cell) or _OTHER_GROUPS.fullmatch(cell):
-        return re.sub(r"[,'’]", "", cell)
-    return cell
+    if _OTHER_GROUPS.fullmatch(cell):
+        return re.sub(r"['’]", "", cell)
+    is_grouped = "," in cell and _has_comma_in_number(cell) and not _ARGUMENTS.search(cell)
+    return _COMMA.sub("", cell) if is_grouped else cell

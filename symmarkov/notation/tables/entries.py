@@ -9,12 +9,29 @@ from symmarkov.notation.tables.decimals import decimal_style
 from symmarkov.notation.tables.table import Hints, Line
 
 _MONTH = r"(?:jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez)\.?"
-_DATE = re.compile(
+_DATE = (
     rf"\d\d?[-. ]+{_MONTH}(?:[- ]\d+)?|{_MONTH}[- ]\d+|\d{{4}}-\d\d-\d\d(?:[ T][\d:]+)?"
-    r"|\d\d?([/.])\d\d?\1(?:19|20)\d\d",
-    re.I,
+    r"|\d\d?([/.])\d\d?\1(?:19|20)\d\d"
 )
-_ELLIPSIS = re.compile(r"\.\.\.?|[…⋯⋮⋱]|\\[lcvd]?dots")
+# Cells that the grammar would read, but not as they are meant, or refuse without their cause.
+_FAULTS = [
+    (re.compile(look, re.I), fault)
+    for look, fault in {
+        rf"^(?:{_DATE})$": "is a date. A spreadsheet makes one of a fraction such as 1/2: "
+        "type =1/2 there, or format the cells as text.",
+        r"^(?:\.\.\.?|[…⋯⋮⋱]|\\[lcvd]?dots)$": "stands for entries that were left out. "
+        "Give the matrix in full.",
+        r"^\(\d[\d,.]*%?\)$": "is negative in accounts and positive elsewhere. "
+        "Remove the brackets, and add a minus sign if you mean one.",
+        r"^[\d,.]+%? +\([\d,.]+ ?%?\)$": "holds a second figure in brackets. Keep one of the two.",
+        r"[×x] ?10-\d|\dx ?10\^|\d x 10\^": "is a garbled power of ten. Write it like 2e-3.",
+        r"\sper\s|%\s+[a-z]{3}": "holds a unit or a remark. "
+        "Give the number alone, with all rates in one unit of time.",
+        r"\.(?:csv|tsv|txt|xlsx?)$": "names a file. Put the matrix itself here, or solve that file.",
+        r"^(?:true|false)$": "is not a number. Write 1 or 0.",
+        r"^#": "is a spreadsheet's error mark. Mend that cell and save the file again.",
+    }.items()
+]
 _PYTHON_FRACTION = re.compile(r"\b(?:\w+\.)?(?:Fraction|Rational)\((-?\d+), ?(\d+)\)")
 _NUMPY_SCALAR = re.compile(r"(?:np\.(?:float|int)\d+|Decimal)\('?([^()']*)'?\)")
 
@@ -43,30 +60,10 @@ def missing_note(words: Iterable[str]) -> tuple[str, ...]:
 
 
 def _fault(cell: str) -> str | None:
-    if _DATE.fullmatch(cell):
-        return (
-            "is a date. A spreadsheet makes one of a fraction such as 1/2: "
-            "type =1/2 there, or format the cells as text."
-        )
-    if _ELLIPSIS.fullmatch(cell):
-        return "stands for entries that were left out. Give the matrix in full."
-    if re.fullmatch(r"\(\d[\d,.]*%?\)", cell):
-        return (
-            f"is negative in accounts and positive elsewhere. Write -{cell[1:-1]} or {cell[1:-1]}."
-        )
-    if re.search(r"\sper\s|%\s+[A-Za-z]{3}", cell):
-        return (
-            "holds a unit or a remark. Give the number alone, with all rates in one unit of time."
-        )
-    if re.search(r"(?i)\.(?:csv|tsv|txt|xlsx?)$", cell):
-        return "names a file. Put the matrix itself here, or solve that file."
-    if cell.lower() in ("true", "false"):
-        return "is not a number. Write 1 or 0."
-    if cell.startswith("#"):
-        return "is a spreadsheet's error mark. Mend that cell and save the file again."
-    if is_crowded(cell):
+    fault = next((fault for look, fault in _FAULTS if look.search(cell)), None)
+    if fault is None and is_crowded(cell):
         return "holds more than one entry. Use one kind of separator between all entries."
-    return None
+    return fault
 
 
 def _without_code(cell: str) -> str:

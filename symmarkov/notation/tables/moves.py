@@ -214,10 +214,14 @@ def table_of_lines(grid: Grid, hints: Hints) -> Table:
     if not grid:
         raise InputError("there are no moves. Give at least one, with from, to and its value.")
     spelt, notes = read_entries(grid, 2, hints)
-    pairs: dict[str, str] = {}
+    spellings: dict[str, str] = {}
 
-    def label(cell: str) -> str:  # (0,1) and (0, 1) are one state
-        return pairs.setdefault(cell.replace(" ", ""), cell) if "," in cell else cell
+    def label(cell: str) -> str:
+        """(0,1) and (0, 1) are one state; so are 1 and the 1.0 that pandas' `shift` makes of it."""
+        key = cell.replace(" ", "") if "," in cell else cell
+        return spellings.setdefault(key.removesuffix(".0") if is_whole(key) else key, cell)
 
+    for line in grid:  # a state is spelt as it is where it is left
+        label(line.cells[0])
     table = table_of_moves((label(a), label(b), spelt.get(value)) for _, (a, b, value) in grid)
     return replace(table, notes=notes)

@@ -121,11 +121,10 @@ def _holds_sums(sizes: Sizes, j: int) -> bool:
 
 def _stands_beside_shares(sizes: Sizes, j: int) -> bool:
     """Whether the rows are probabilities or percentages without column j, and far off with it."""
-    rests = [sum(row) - row[j] for row in sizes]
     return (
-        _all_sum_to_a_whole(rests)
+        all(row[j] > sum(row) / 10 for row in sizes)
         and any(sum(map(bool, row)) > 2 for row in sizes)
-        and all(row[j] > rest / 10 for row, rest in zip(sizes, rests, strict=True))
+        and _all_sum_to_a_whole([sum(row) - row[j] for row in sizes])
     )
 
 
