@@ -16,6 +16,7 @@ from symmarkov.checking.pasted import as_given, as_prose
 from symmarkov.checking.phrases import as_items, as_pairs, denies_answer, sides
 from symmarkov.checking.quantities import mark_quantity
 from symmarkov.checking.result import Result, of_parts, rank, unreadable
+from symmarkov.checking.tables import tables_in
 from symmarkov.errors import InputError, SymmarkovError, listed
 from symmarkov.models.parameters import name_of
 from symmarkov.models.values import LabelledMatrix, Record, StateFormula, Vector
@@ -103,6 +104,8 @@ def _mark_structure(answer: Any, key: Key) -> Result:
 
 def _mark_list(answer: Any, key: Key) -> Result:
     items, truths = as_items(answer), [key.part(item) for item in key.value]
+    if isinstance(answer, str) and key.name == "stationary_distributions":
+        items = _rows_under_labels(answer, key) or items
     if len(truths) == 1 and len(items) > 1 and isinstance(key.value[0], Mapping):
         items = [answer]
     if isinstance(answer, str) and truths and isinstance(key.value[0], Record):
@@ -116,6 +119,17 @@ def _mark_list(answer: Any, key: Key) -> Result:
         results[f"item {number}"], used = min(marked, key=lambda pair: rank(pair[0]))
         truths.remove(used)
     return of_parts(results) if results else Result("correct", "That is so.")
+
+
+def _rows_under_labels(text: str, key: Key) -> list[Any]:
+    """The distributions in a table that is headed by the states."""
+    labels = [label_text(state) for state in key.value[0].states]
+    try:
+        table = next(tables_in(text, (len(key.value), len(labels)), labels))
+    except InputError:
+        return []
+    heads = table.column_labels
+    return [dict(zip(heads, row, strict=True)) for row in table.dense()] if heads else []
 
 
 def _mark_record(answer: Any, key: Key) -> Result:
@@ -165,7 +179,8 @@ def _in_words(answer: Any, key: Key) -> list[tuple[str, Any]] | None:
             r",?\s+(?:(?:It is )?reached )?(?:at|for|when)\s+", as_prose(answer), maxsplit=1
         )
         return [("best", best), *(as_pairs(point[0]) or [("at", point[0])])] if point else None
-    found = [_RECURRENCE.fullmatch(item) for item in as_items(answer)]
+    said = re.sub(r"^(?:The process|It) is\s+", "", as_prose(answer))
+    found = [_RECURRENCE.fullmatch(item) for item in as_items(said)]
     is_said = key.name == "recurrence" and all(found)
     return [(m[2], m[1] or m[3].strip() or "true") for m in found if m] if is_said else None
 

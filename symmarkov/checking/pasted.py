@@ -28,7 +28,7 @@ _REWRITINGS = [
     (r"⟩|\\rangle\b|>\Z", ")"),
     (r"(?<=[\d)]) x (?=\.?\d)", " * "),
     (r"\A\s*(?:\\textbf\{.*\}|#+ .*)\n(?=\s*\S)", ""),  # a heading
-    (r"(?m)^ *Valid for .*|(?s:\n[ *]*(?:\\\w+\{)?Note:.*)", ""),
+    (r"(?m)(?:^ *|(?<=\.) )Valid for .*|(?s:\n[ *]*(?:\\\w+\{)?Note:.*)", ""),
     (r"(?m)(?<!\.)\. *$", ""),
     (rf"[,;] (?:and )?(?:{_NO_VALUE} otherwise|otherwise (?:it is )?{_NO_VALUE})\Z", ""),
 ]
