@@ -341,3 +341,11 @@ def test_questions_that_a_size_cannot_answer():
         WALK.stationary()[10**9]
     with pytest.raises(LimitExceeded, match="Use a symbol"):
         solve(WALK, "P(X > 10^12)")
+
+
+def test_a_number_may_be_both_a_factorial_and_the_base_of_a_power():
+    crowding = BirthDeath("0..K", "λ (1 - n/K)", "μ n")
+    solution = solve(crowding, "hitting_time(2)[1]")
+    for size in (2, 4):  # (1 + μ/λ) over the birth rate in state 1
+        wanted = Rational(5, 2) / (2 * (1 - Rational(1, size)))
+        assert_gives(solution, {"K": size, "lambda": 2, "mu": 3}, wanted)

@@ -45,6 +45,8 @@ def converges(term: Expr, case: Case) -> bool:
     >>> from symmarkov.algebra.signs import Assumptions
     >>> [converges(1 / INDEX**power, Case(Assumptions())) for power in (1, 2)]
     [False, True]
+    >>> converges(0**INDEX, Case(Assumptions()))
+    True
     """
     # Every term is looked at: one of unknown growth might cancel one that diverges.
     verdicts = [_converges(c, monomial, case) for monomial, c in terms_of(term).items()]
@@ -58,6 +60,8 @@ def final_sign(term: Expr, case: Case) -> int:
 
 
 def _converges(coefficient: Expr, monomial: Monomial, case: Case) -> bool:
+    if step_of(monomial) == 0:  # as in 0ⁿ: the terms stop
+        return True
     ratio = _growth(step_of(monomial) * at(coefficient, INDEX + 1) / coefficient, case)
     for excess in (_size(ratio.base, case) - 1, ratio.degree):
         if side := case.sign(excess):

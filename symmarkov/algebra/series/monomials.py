@@ -87,7 +87,7 @@ def _pair_factorials(powers: _Powers, spare: _Powers) -> None:
             side = -1 if powers[one] > 0 else 1
             if whole.is_Integer and side > 0:
                 spare[S.One] /= whole
-            elif powers.get(whole, 0) * side > 0:
+            elif whole in found and powers[whole] * side > 0:
                 powers[whole] -= side
             else:
                 break

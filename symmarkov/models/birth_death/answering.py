@@ -76,7 +76,7 @@ class Answering(FiniteLine):
     @remarks.remembered
     def _case_within(self, *states: Expr) -> Case:
         """All that is known, which includes that these are states."""
-        self._rely_on_rates()
+        self._rely_on_entries()
         condition = self._range_condition(*states)
         remarks.require(self._shown(condition))
         return self._root if condition is S.true else Case(self._root.assumptions.given(condition))
@@ -206,7 +206,7 @@ class Answering(FiniteLine):
             return noted(self._entry(pieces, index, states))
 
         if on_chain and self._is_plain_chain(*states):
-            self._rely_on_rates()
+            self._rely_on_entries()
             return StateVector(self.states, on_chain().values(), entry)
         if self._line.size is not None:
             return StateVector(self.states, map(entry, self.states), entry)

@@ -32,12 +32,9 @@ class LineDescription(LineKeys):
         )
         return self._initial
 
-    def _rely_on_rates(self) -> None:
+    def _rely_on_entries(self) -> None:
         for condition in self._conditions:
             remarks.require(condition.xreplace(self._stand_ins))
-
-    def _rely_on_entries(self) -> None:
-        self._rely_on_rates()
 
     def _birth(self, state: Any) -> Expr:
         return self._rate(S(state), "births")

@@ -29,7 +29,7 @@ class FiniteLine(LineDescription):
                 f"{asked} needs a numeric size, but the states are {self._range}. "
                 f"{self._size_mend} {instead}".strip()
             )
-        self._rely_on_rates()
+        self._rely_on_entries()
         return self._chain
 
     @cached_property

@@ -103,7 +103,7 @@ class StructureQuestions(Answering):
     def stability(self) -> bool | Boolean:
         """Whether a stationary distribution exists, or the condition under which one does."""
         if self._line.highest is not S.Infinity:
-            self._rely_on_rates()
+            self._rely_on_entries()
             return True
         return self._condition(lambda rates: Recurrence.POSITIVE in _kinds(rates))
 
@@ -159,7 +159,7 @@ class StructureQuestions(Answering):
         return {-1: death, 0: int(not self._continuous) - birth - death, 1: birth}
 
     def _band(self, row: _Row) -> Band:
-        self._rely_on_rates()
+        self._rely_on_entries()
         labels = self._landmarks(general=False)
         place = {state: i for i, state in enumerate(labels)}
         cells = {

@@ -116,7 +116,7 @@ class TransientQuestions(Windows):
 
     def _chance(self, start: Mapping[Expr, Expr], state: Expr, moment: Expr) -> Expr:
         """The probability of a state. With both births and deaths it is shown in α and β."""
-        self._rely_on_rates()
+        self._rely_on_entries()
         rates, lowest = self._linear_rates(), self._line.lowest
         law = Growth(rates, moment)
         form = Add(*(p * law.transition(i - lowest, state - lowest) for i, p in start.items()))

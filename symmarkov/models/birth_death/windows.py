@@ -43,7 +43,7 @@ class Windows(ChainQuestions):
         states = range(int(self._line.lowest), top + 1)
         if len(states) > _MOST_STATES:
             raise LimitExceeded(f"this reaches more than {_MOST_STATES:,} states. Use fewer steps.")
-        self._rely_on_rates()
+        self._rely_on_entries()
         moves = {(top, top): S.Zero if self._continuous else S.One}
         for n in states[:-1]:
             rates = {n + 1: self._birth(n), n - 1: self._death(n)}
