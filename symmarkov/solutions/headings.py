@@ -88,7 +88,8 @@ class Heading:
 
 
 def heading(model: Model, question: str, asked: Sequence[Asked]) -> Heading:
-    is_one_call = len(asked) == 1 and read_call(in_round_brackets(question)) is not None
+    outer = read_call(in_round_brackets(question)) if len(asked) == 1 else None
+    is_one_call = outer is not None and outer.name == asked[0].name  # sqrt(W) is not W
     if not is_one_call or asked[0].name not in _HEADINGS:
         return Heading(question.strip())
     (call,) = asked
@@ -164,6 +165,7 @@ def _subscript(model: Model, call: Asked, text: str) -> Basic:
     is_formula = isinstance(call.whole, StateFormula | Band) or (
         isinstance(call.whole, Vector) and text not in call.whole.states
     )
+    is_formula |= call.whole is None and model.kind in ("birth-death", "queue")
     try:
         return model._parameters.variable(text, whole=True) if is_formula else Label.of(text)
     except SymmarkovError:

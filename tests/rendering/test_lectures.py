@@ -9,6 +9,7 @@ from symmarkov import DiscreteChain, Queue, load, solve
 from symmarkov.notation.expressions import read_expression
 from symmarkov.rendering import Style, section
 from symmarkov.rendering.content.numbers import is_typed_in_decimals
+from symmarkov.rendering.latex_math import latex_of
 from symmarkov.rendering.text_math import text_of
 from symmarkov.solutions.headings import in_symbols
 from tests.rendering.documents import EXAMPLES, long_numbers, many_symbols, rendered
@@ -119,6 +120,7 @@ def test_a_reciprocal_sum_and_a_coefficient_read_back():
     ("question", "title"),
     [
         ("8*stationary[0] + 3*stationary[1]", r"$8 \pi_{0} + 3 \pi_{1}$"),
+        ("stationary[1]/stationary[0]", r"$\pi_{1}/\pi_{0}$"),
         ("P(X > 1)", "Probability $P(X > 1)$"),
         ("solve_for(stationary[0] = 0.75, a)", r"Values of $a$ for which $\pi_{0} = 0.75$"),
     ],
@@ -126,6 +128,18 @@ def test_a_reciprocal_sum_and_a_coefficient_read_back():
 def test_question_text_in_a_title_is_set_as_mathematics(question, title):
     solution = solve(DiscreteChain("1-a a 0; 1 0 0; 1 0 0"), question)
     assert section(solution, Style("markdown")).splitlines()[0] == f"## {title}"
+
+
+def test_a_function_of_a_question_is_not_headed_as_that_question():
+    assert section(solve(queue("M/M/1"), "sqrt(W)"), Style()).splitlines()[:2] == [
+        "sqrt(W)",
+        "  √(1/(μ − λ))",
+    ]
+
+
+def test_an_index_in_a_title_is_a_formula_for_a_queue():
+    formula = in_symbols(queue("M/M/1"), "2 stationary[n+1]")
+    assert latex_of(formula) == r"2 \pi_{n + 1}"
 
 
 def test_two_hitting_times_do_not_cancel_in_a_title():

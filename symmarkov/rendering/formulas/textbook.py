@@ -58,6 +58,8 @@ def product_of(term: Expr) -> Product:
             after.append(factor)
         else:
             top.append(factor)
+    if bottom and after and all(isinstance(f, Quantity | Applied) for f in bottom + after):  # π₁/π₀
+        return Product(negative, top + after, bottom, [])
     return _with_powers_last(Product(negative, top, bottom, after))
 
 
