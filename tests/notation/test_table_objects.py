@@ -144,3 +144,13 @@ def test_the_libraries_are_not_imported():
         "sys.exit(bool({'numpy', 'pandas', 'scipy'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_numbered_states_that_a_shift_has_made_floats():
+    seen = pd.Series([1, 2, 2, 1, 2, 1])
+    counts = pd.crosstab(seen, seen.shift(-1))
+    moves = pd.DataFrame({"state": seen, "next_state": seen.shift(-1)}).value_counts().reset_index()
+    for source in (counts, moves, counts.to_json(orient="index"), counts.stack().to_csv()):
+        chain = DiscreteChain(source, normalize=True)
+        assert sorted(map(str, chain.states)) == ["1", "2"]
+        assert chain.stationary()["2"] * 5 == 3

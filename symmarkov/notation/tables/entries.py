@@ -23,11 +23,11 @@ _FAULTS = [
         "Give the matrix in full.",
         r"^\(\d[\d,.]*%?\)$": "is negative in accounts and positive elsewhere. "
         "Remove the brackets, and add a minus sign if you mean one.",
-        r"^[\d,.]+%? +\([\d,.]+ ?%?\)$": "holds a second figure in brackets. Keep one of the two.",
+        r"^[\d,.]+%? +\([\d,.]+ ?%?\)$": "holds a second figure in brackets. Keep one of them.",
         r"[×x] ?10-\d|\dx ?10\^|\d x 10\^": "is a garbled power of ten. Write it like 2e-3.",
         r"\sper\s|%\s+[a-z]{3}": "holds a unit or a remark. "
         "Give the number alone, with all rates in one unit of time.",
-        r"\.(?:csv|tsv|txt|xlsx?)$": "names a file. Put the matrix itself here, or solve that file.",
+        r"\.(?:csv|tsv|txt|xlsx?)$": "names a file. Put the matrix here, or solve that file.",
         r"^(?:true|false)$": "is not a number. Write 1 or 0.",
         r"^#": "is a spreadsheet's error mark. Mend that cell and save the file again.",
     }.items()

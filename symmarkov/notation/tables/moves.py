@@ -19,8 +19,8 @@ _BULLET = re.compile(r"^\s*(?:[-*•]|\d+[.)])\s+(?=[^-=→\s])")
 _ROLE = r"(?:state|node|status|rating|id)?"
 _FROM_WORDS = ("from", "source", "src", "origin", "start", "current", "previous", "prev", "old")
 _TO_WORDS = ("to", "target", "dst", "dest", "destination", "end", "next", "new")
-_FROM = re.compile(rf"{_ROLE}(?:{'|'.join(_FROM_WORDS)}){_ROLE}|i|var1")
-_TO = re.compile(rf"{_ROLE}(?:{'|'.join(_TO_WORDS)}){_ROLE}|j|var2")
+_FROM = re.compile(rf"{_ROLE}(?:{'|'.join(_FROM_WORDS)}){_ROLE}|i|var1|row0?")
+_TO = re.compile(rf"{_ROLE}(?:{'|'.join(_TO_WORDS)}){_ROLE}|j|var2|col0?")
 _VALUE = re.compile(r"(?:transition)?(?:value|prob|probability|rate|weight|[pq](?:ij)?)")
 _COUNT = re.compile(r"(?:transition)?(?:counts?|freq|frequency|n(?:ij)?)")
 _MOST_COLUMNS = 12

@@ -6,7 +6,7 @@ from typing import Any
 
 from symmarkov.errors import InputError, quoted
 from symmarkov.notation.labels import check_state_count
-from symmarkov.notation.tables.cells import is_blank, is_wordy, unquoted
+from symmarkov.notation.tables.cells import is_blank, is_whole, is_wordy, unquoted
 from symmarkov.notation.tables.entries import missing_note
 from symmarkov.notation.tables.moves import (
     ARROW,
@@ -15,7 +15,7 @@ from symmarkov.notation.tables.moves import (
     edge_columns,
     table_of_moves,
 )
-from symmarkov.notation.tables.spelling import are_alike
+from symmarkov.notation.tables.spelling import are_alike, spelt_alike
 from symmarkov.notation.tables.table import Hints, Table
 from symmarkov.notation.tables.totals import without_totals
 
@@ -66,7 +66,7 @@ def _moves(source: Mapping[Any, Any]) -> Iterator[tuple[Hashable, Hashable, Any]
 def _read_nested(source: Mapping[Any, Any], hints: Hints) -> Table:
     if not source:
         raise InputError("there are no entries. Give at least one move.")
-    places: dict[Hashable, int] = {}
+    places: dict[Any, int] = {}
     rows = []
     for label, row in source.items():
         if not isinstance(row, Mapping):
@@ -77,7 +77,10 @@ def _read_nested(source: Mapping[Any, Any], hints: Hints) -> Table:
         if hints.by_move:  # the columns then list all the states, in order of first mention
             places.setdefault(label, len(places))
         rows.append({places.setdefault(to, len(places)): value for to, value in row.items()})
-    return Table(rows, len(places), list(source), list(places), by_move=True)
+    side, top = list(source), list(places)
+    if places.keys().isdisjoint(side) and all(type(x) is str and is_whole(x) for x in side + top):
+        side, top = spelt_alike(side, top)  # a frame's JSON may have "1" and "1.0"
+    return Table(rows, len(places), side, top, by_move=True)
 
 
 def _read_rows(rows: list[Any], hints: Hints) -> Table:
@@ -172,8 +175,9 @@ def _read_frame(frame: Any) -> Table:
     columns = [frame.iloc[:, j] for j in range(len(header))]
     index = frame.index.tolist()
     if not set(header) & set(index) and (edges := edge_columns([str(name) for name in header])):
-        source, target, value = (columns[j] for j in edges)
-        return table_of_moves(zip(source.tolist(), target.tolist(), value.to_numpy(), strict=True))
+        sources, targets = (columns[j].tolist() for j in edges[:2])
+        values = columns[edges[2]].to_numpy()
+        return table_of_moves(zip(sources, _as_in(sources, targets), values, strict=True))
     counted = index == list(range(len(index))) and not set(header) & set(index)
     if counted and columns and {*map(str, columns[0])} <= {*map(str, header[1:])}:
         # Read from a file without `index_col`, so that the labels are still a column.
@@ -184,4 +188,10 @@ def _read_frame(frame: Any) -> Table:
             if present and not _is_empty(cell):
                 row[j] = cell
     notes = missing_note("NaN" for column in columns if column.isna().any())
-    return Table(rows, len(header), None if counted else index, header, notes)
+    return Table(rows, len(header), None if counted else index, _as_in(index, header), notes)
+
+
+def _as_in(sources: list[Any], targets: list[Any]) -> list[Any]:
+    """The targets, with 1 again where pandas' `shift` has made 1.0 of a source's label."""
+    whole = {label: label for label in sources if type(label) is int}
+    return [whole.get(label, label) if isinstance(label, float) else label for label in targets]
