@@ -15,6 +15,7 @@ from symmarkov.models.values import LabelledMatrix, StateFormula, Vector
 from symmarkov.notation.expressions import read_expression
 from symmarkov.notation.labels import label_text
 from symmarkov.notation.scope import Call
+from symmarkov.questions import in_round_brackets
 from symmarkov.questions.calls import Asked, perform, questions_of, read_asked
 from symmarkov.solutions import Solution, solve
 
@@ -156,7 +157,7 @@ class Key:
 
         scope = replace(parameters.scope_with(self.variables), answer=answer)
         scope = replace(scope, calls=questions_of(type(self.model)))
-        value = read_expression(self.solution.question, scope)
+        value = read_expression(in_round_brackets(self.solution.question), scope)
         return value if any(change is not None for change in changes) else None
 
 

@@ -28,6 +28,8 @@ def bare_labels(name: str) -> list[str]:
         found.append(match[1])
     if match := re.fullmatch(r"\\?(?:[^\W\d_]+[_ ]|[α-ω]|[^\W\d_]+(?=\d))(.+)", name):
         found.append(re.sub(r"[{}]", "", match[1]).lstrip("_"))
+    if match := re.fullmatch(r"[\w ]+ (?:of|in|for) (.+)", name):  # as in "share of A"
+        found.append(match[1])
     return [label.strip() for label in found]
 
 

@@ -38,6 +38,8 @@ _BREAK = re.compile(
 _CLAUSE_REWRITINGS = [
     (r"\n\s*(?=[=≈+−-])", " "),
     (r"(?i)\A(?:[a-z'-]+ ){1,8}(?:is|are|equals):?\s+|\Alet ", ""),  # "The mean is"
+    (r"(?<=\S) is the [a-z ]+$", ""),
+    (r" \((\w+ *= *\d[^()]*(?:\.\.|…|dots)[^()]*)\)$", r", \1"),
     (r"(?i)\.? (?:then|so|hence) ", "; "),
     (r"(?i)(?:= *)?\b(?:about|approx(?:imately|\.)?|roughly) ", "≈ "),
     (r"(?i) \(?(?:to )?\d+ ?(?:d\.?p|s\.?f|decimals?|decimal places|sig\.? figs?)\.?\)?$", ""),
