@@ -193,5 +193,5 @@ def _read_frame(frame: Any) -> Table:
 
 def _as_in(sources: list[Any], targets: list[Any]) -> list[Any]:
     """The targets, with 1 again where pandas' `shift` has made 1.0 of a source's label."""
-    whole = {label: label for label in sources if type(label) is int}
+    whole: dict[float, float] = {label: label for label in sources if type(label) is int}
     return [whole.get(label, label) if isinstance(label, float) else label for label in targets]
