@@ -2,8 +2,8 @@
 
 from sympy import Add, Mul, Sum, oo
 
-from symmarkov.algebra.comparison import compare
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.proofs.comparison import compare
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.notation.quantities import Applied, Factors, Quantity, Terms
 
 

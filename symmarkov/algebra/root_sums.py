@@ -11,8 +11,8 @@ from typing import Any
 from flint import arb, ctx, fmpq, fmpq_poly
 from sympy import Dummy, Expr, Float, Lambda, PurePoly, RootSum, S, Symbol, re
 
-from symmarkov.algebra.enclosures import bounds, flint_polynomial
-from symmarkov.algebra.to_sympy import rational
+from symmarkov.algebra.arithmetic.to_sympy import rational
+from symmarkov.algebra.proofs.enclosures import bounds, flint_polynomial
 
 # The index is fixed so that equal sums are equal in every process.
 ROOT = Dummy("r", dummy_index=0)

@@ -7,9 +7,9 @@ import sympy as sp
 from sympy import And, Expr, Ge, Ne, Not, Or, Rational, S
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.comparison import Comparison, compare
-from symmarkov.algebra.enclosures import bounds
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.comparison import Comparison, compare
+from symmarkov.algebra.proofs.enclosures import bounds
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.checking.claims import Claim
 from symmarkov.checking.coefficients import is_rounded_formula
 from symmarkov.checking.key import Key

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from sympy import Expr, Rational, Symbol
 
-from symmarkov.algebra.enclosures import bounds
-from symmarkov.algebra.evaluation import value_at
-from symmarkov.algebra.linear import solve_vector
-from symmarkov.algebra.products import dot
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.matrices.linear import solve_vector
+from symmarkov.algebra.matrices.products import dot
+from symmarkov.algebra.proofs.enclosures import bounds
+from symmarkov.algebra.proofs.evaluation import value_at
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.checking.claims import Claim
 
 _POINTS = 8

@@ -7,7 +7,7 @@ from typing import Any
 from sympy import Not, S
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.comparison import compare_conditions
+from symmarkov.algebra.proofs.comparison import compare_conditions
 from symmarkov.checking.key import Key
 from symmarkov.checking.names import Vocabulary, vocabularies
 from symmarkov.checking.pasted import as_prose

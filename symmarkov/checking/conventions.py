@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.checking.key import Key, mapped
 from symmarkov.models.values import LabelledMatrix, Vector
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, Rational, S
 
-from symmarkov.algebra.comparison import compare
-from symmarkov.algebra.products import transposed
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.matrices.products import transposed
+from symmarkov.algebra.proofs.comparison import compare
 from symmarkov.checking.claims import Claim
 from symmarkov.checking.key import Key, Place
 from symmarkov.checking.result import shown

@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Expr, Ge, Le, S, Symbol
 
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import SymmarkovError
 from symmarkov.models.model import Model
 from symmarkov.models.parameters import name_of

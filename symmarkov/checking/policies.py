@@ -6,7 +6,7 @@ from typing import Any
 
 from sympy import Expr
 
-from symmarkov.algebra.comparison import Comparison, compare
+from symmarkov.algebra.proofs.comparison import Comparison, compare
 from symmarkov.checking.key import Key, entries_of
 from symmarkov.checking.labels import label_of, nearest_label
 from symmarkov.checking.pasted import as_prose

@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Expr
 
-from symmarkov.algebra.products import total
+from symmarkov.algebra.matrices.products import total
 from symmarkov.errors import InputError, SymmarkovError
 from symmarkov.models.chains.rows import read_matrix
 from symmarkov.models.parameters import Parameters

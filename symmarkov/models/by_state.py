@@ -6,8 +6,8 @@ from typing import Any
 
 from sympy import Expr, MatrixBase, S
 
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.products import total
+from symmarkov.algebra.matrices.products import total
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.errors import InputError, located, quoted
 from symmarkov.models.parameters import Parameters
 from symmarkov.models.remarks import note

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self, TypeVar
 from sympy import Basic, Expr, MatrixBase, S, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import InputError, NoAnswer, listed, quoted, suggestion
 from symmarkov.models import remarks
 from symmarkov.models.parameters import Parameters, names_in, read_values

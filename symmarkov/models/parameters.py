@@ -9,8 +9,8 @@ from unicodedata import normalize
 from sympy import And, Basic, Eq, Expr, S, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.signs import Assumptions, gives_range
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.proofs.signs import Assumptions, gives_range
 from symmarkov.errors import InputError, located, quoted
 from symmarkov.notation.expressions import exact, read_condition, substitute
 from symmarkov.notation.names import canonical_name

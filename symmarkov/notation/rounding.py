@@ -11,7 +11,7 @@ from typing import Any
 
 from sympy import Expr, Rational
 
-from symmarkov.algebra.products import total
+from symmarkov.algebra.matrices.products import total
 
 _DIGITS = 6
 _DECIMAL = re.compile(r"\s*+([+-]?[0-9.]{1,99}(?:[eE][+-]?[0-9]{1,3})?)\s*+(%?)\s*")

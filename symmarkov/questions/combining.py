@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from sympy import Expr, Ge, Le, Mul, Piecewise, Product, S, Sum
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import InputError, NoAnswer
 from symmarkov.models.events.forms import adds_pole
 

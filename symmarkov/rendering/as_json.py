@@ -21,7 +21,7 @@ from sympy.logic.boolalg import BooleanAtom
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from symmarkov.algebra.digits import digits_of
+from symmarkov.algebra.arithmetic.digits import digits_of
 from symmarkov.models.model import Model
 from symmarkov.models.parameters import name_of
 from symmarkov.models.values import (

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from sympy import Expr, Float, Rational
 
-from symmarkov.algebra.digits import digits_of
+from symmarkov.algebra.arithmetic.digits import digits_of
 
 DEFAULT_DIGITS = 4
 # With no number of digits asked for, a decimal that ends this soon is given whole.
@@ -67,7 +67,7 @@ def _rounded_constant(value: Expr, digits: int) -> Rounded | None:
     """Narrow proved bounds on the value until both round the same way."""
     if value.free_symbols:
         return None
-    from symmarkov.algebra.enclosures import bounds
+    from symmarkov.algebra.proofs.enclosures import bounds
 
     for guard in (_LARGEST + 5, 200):
         if (ends := bounds(value, digits + guard)) is None:

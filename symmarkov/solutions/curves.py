@@ -6,8 +6,8 @@ from typing import Any
 
 from sympy import Basic, Expr, Rational, RootSum, S, Symbol, ceiling, floor
 
-from symmarkov.algebra.enclosures import bounds
-from symmarkov.algebra.evaluation import holds_at, value_at
+from symmarkov.algebra.proofs.enclosures import bounds
+from symmarkov.algebra.proofs.evaluation import holds_at, value_at
 from symmarkov.errors import InputError, NoAnswer, SymmarkovError, listed, quoted
 from symmarkov.models.model import Model
 from symmarkov.models.parameters import name_of, names_in, read_values

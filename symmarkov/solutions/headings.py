@@ -99,7 +99,7 @@ def heading(model: Model, question: str, asked: Sequence[Asked]) -> Heading:
 def name_for(model: Model, call: Asked) -> Basic | None:
     """How a textbook writes what was asked: π_A, P^2, p_AB(t), L_q."""
     if call.name in ("P", "E", "Var", "Cov"):
-        from symmarkov.solutions.event_writing import written_question
+        from symmarkov.solutions.writing.events import written_question
 
         return written_question(cast(Any, model), call.name, call.arguments[0])
     letter = _HEADINGS.get(call.name, ("", ""))[1]

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy import Eq, I, Lambda, Piecewise, RootSum, S, Sum, cos, exp, factorial, oo, sin, sqrt
 
-from symmarkov.algebra.comparison import compare, compare_conditions
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.evaluation import value_at
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.comparison import compare, compare_conditions
+from symmarkov.algebra.proofs.equality import is_zero
+from symmarkov.algebra.proofs.evaluation import value_at
+from symmarkov.algebra.proofs.signs import Assumptions
 
 a, b, lam, mu = sp.symbols("a b lambda mu", positive=True)
 n, j, k = sp.symbols("n j k", integer=True, nonnegative=True)

@@ -9,14 +9,19 @@ from sympy import Add, Matrix, Rational, S, exp, prod, sqrt, symbols
 from sympy.polys.matrices import DomainMatrix
 
 from symmarkov import limits
-from symmarkov.algebra.linear import Singular, null_distribution, solve_linear, solve_vector
-from symmarkov.algebra.systems import choice
-from symmarkov.algebra.systems.choice import solve_whole
-from symmarkov.algebra.systems.frontal import solve_by_fronts
-from symmarkov.algebra.systems.lifting import solve_by_lifting
-from symmarkov.algebra.systems.marching import find_route, solve_by_marching
-from symmarkov.algebra.systems.minors import solve_by_minors
-from symmarkov.algebra.systems.ordering import minimum_degree
+from symmarkov.algebra.matrices.linear import (
+    Singular,
+    null_distribution,
+    solve_linear,
+    solve_vector,
+)
+from symmarkov.algebra.matrices.systems import choice
+from symmarkov.algebra.matrices.systems.choice import solve_whole
+from symmarkov.algebra.matrices.systems.frontal import solve_by_fronts
+from symmarkov.algebra.matrices.systems.lifting import solve_by_lifting
+from symmarkov.algebra.matrices.systems.marching import find_route, solve_by_marching
+from symmarkov.algebra.matrices.systems.minors import solve_by_minors
+from symmarkov.algebra.matrices.systems.ordering import minimum_degree
 from symmarkov.errors import LimitExceeded
 
 a, b, c = symbols("a b c", positive=True)

@@ -10,7 +10,7 @@ from sympy import Le, Rational, S, exp, log, oo, sqrt
 
 from symmarkov.algebra.optimisation.equations import solutions
 from symmarkov.algebra.optimisation.optimum import optimise
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 
 a, b, x, y, z = sp.symbols("a b x y z", positive=True)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from sympy import Matrix, Rational, S, cancel, expand, sqrt, symbols
 from sympy.polys.matrices import DomainMatrix
 
-from symmarkov.algebra.products import dot, multiply, times_power, total, transposed
+from symmarkov.algebra.matrices.products import dot, multiply, times_power, total, transposed
 from symmarkov.errors import LimitExceeded
 
 a, b = symbols("a b", positive=True)

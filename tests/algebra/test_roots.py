@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy import CRootOf, Interval, Rational, S, exp, oo, sqrt
 
-from symmarkov.algebra.enclosures import bounds
-from symmarkov.algebra.roots import (
+from symmarkov.algebra.proofs.enclosures import bounds
+from symmarkov.algebra.proofs.roots import (
     between,
     break_points,
     order,

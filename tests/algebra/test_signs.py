@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sympy import And, Eq, Interval, Ne, Or, Rational, S, exp, factorial, log, oo, sqrt
 from sympy.core.relational import Relational
 
-from symmarkov.algebra.signs import Assumptions, gives_range
+from symmarkov.algebra.proofs.signs import Assumptions, gives_range
 
 a, b, p, q, r, lam, mu, nu = sp.symbols("a b p q r lambda mu nu", positive=True)
 n, k = sp.symbols("n k", integer=True, nonnegative=True)

@@ -20,10 +20,10 @@ from sympy import (
     symbols,
 )
 
-from symmarkov.algebra.field import Field
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import factors, tidy
-from symmarkov.algebra.to_sympy import expanded
+from symmarkov.algebra.arithmetic.field import Field
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
+from symmarkov.algebra.arithmetic.to_sympy import expanded
+from symmarkov.algebra.proofs.signs import Assumptions
 
 lam, mu, p, a, b, t = symbols("lambda mu p a b t", positive=True)
 n = Symbol("n", integer=True, nonnegative=True)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from sympy import Eq, Rational, S, Sum, Symbol, binomial, oo, symbols
 
 from symmarkov import BirthDeath, InputError, LimitExceeded, NoAnswer, solve
-from symmarkov.algebra.evaluation import value_at
+from symmarkov.algebra.proofs.evaluation import value_at
 from tests.models.line_oracle import assert_gives, chain_of, read_back
 
 REPAIR = BirthDeath("0..M", "(M - n) λ", "μ")

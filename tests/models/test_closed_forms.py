@@ -12,7 +12,7 @@ from scipy.linalg import expm
 from sympy import Matrix, Rational, RootSum, S, Symbol, cos, exp, pi, sqrt
 
 from symmarkov import ContinuousChain, DiscreteChain, InputError, LimitExceeded, solve
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.models.chains import evolution
 from symmarkov.rendering import Style, section
 from tests import strategies

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sympy import Rational, exp
 
 from symmarkov import ContinuousChain, DiscreteChain, InputError, NoAnswer, solve
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.proofs.equality import is_zero
 from tests import strategies
 
 UP_AND_DOWN = DiscreteChain([["2/3", "1/3"], ["1/5", "4/5"]], states="1..2", initial=1)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from symmarkov import ContinuousChain, DiscreteChain, solve
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.notation.labels import label_text
 from symmarkov.rendering import Style, document, opening, section
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from sympy import Matrix
 
 from symmarkov import ContinuousChain, DiscreteChain, InputError, SymmarkovError, load
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.notation.rounding import simplest_between
 from symmarkov.notation.tables import read_table
 from tests.notation.test_tables import LABELLED, LISTED, PLAIN

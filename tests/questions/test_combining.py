@@ -11,8 +11,8 @@ from symmarkov import (
     LimitExceeded,
     solve,
 )
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.evaluation import holds_at, value_at
+from symmarkov.algebra.proofs.equality import is_zero
+from symmarkov.algebra.proofs.evaluation import holds_at, value_at
 
 CHAIN = DiscreteChain("1/2 1/2\n1/4 3/4", initial=0)
 RUIN = DiscreteChain.from_transitions(

@@ -2,7 +2,7 @@ import pytest
 from sympy import Rational, exp
 
 from symmarkov import ContinuousChain, DiscreteChain, InputError, NoAnswer, Queue, load
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.solutions.curves import curves_of
 from tests.running import EXAMPLES
 

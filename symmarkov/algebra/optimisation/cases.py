@@ -14,14 +14,14 @@ from sympy import And, Expr, Not, Or, S, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.comparison import compare
-from symmarkov.algebra.conditions import relation
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.evaluation import value_at
-from symmarkov.algebra.inequalities.claims import claim_of
-from symmarkov.algebra.inequalities.systems import NEGATIVE, NONZERO, POSITIVE, ZERO
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.proofs.comparison import compare
+from symmarkov.algebra.proofs.conditions import relation
+from symmarkov.algebra.proofs.equality import is_zero
+from symmarkov.algebra.proofs.evaluation import value_at
+from symmarkov.algebra.proofs.inequalities.claims import claim_of
+from symmarkov.algebra.proofs.inequalities.systems import NEGATIVE, NONZERO, POSITIVE, ZERO
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded, listed, quoted
 
 Result = TypeVar("Result")

@@ -6,16 +6,16 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Expr, Integer, S, Set, Symbol
 
-from symmarkov.algebra.conditions import relation
-from symmarkov.algebra.evaluation import value_at
-from symmarkov.algebra.field import Field
-from symmarkov.algebra.inequalities.lemmas import needs_lemmas
-from symmarkov.algebra.inequalities.systems import NONNEGATIVE, NONPOSITIVE, POSITIVE
-from symmarkov.algebra.normal_forms import normal_form
+from symmarkov.algebra.arithmetic.field import Field
 from symmarkov.algebra.optimisation.cases import put
 from symmarkov.algebra.optimisation.ends import limit_at
 from symmarkov.algebra.optimisation.problem import Optimum, Problem, Shortlist, best_of, bounds_in
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.conditions import relation
+from symmarkov.algebra.proofs.evaluation import value_at
+from symmarkov.algebra.proofs.inequalities.lemmas import needs_lemmas
+from symmarkov.algebra.proofs.inequalities.systems import NONNEGATIVE, NONPOSITIVE, POSITIVE
+from symmarkov.algebra.proofs.normal_forms import normal_form
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 
 Solver = Callable[[Problem, Assumptions], Optimum | None]

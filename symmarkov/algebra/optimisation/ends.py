@@ -5,7 +5,7 @@ from sympy import Expr, S, Symbol
 
 from symmarkov.algebra.optimisation.cases import is_zero_in, sign_in, value_in
 from symmarkov.algebra.optimisation.growth import Mode, fraction, modes
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 
 _HIGHEST_ORDER = 30

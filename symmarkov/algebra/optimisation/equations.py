@@ -6,16 +6,16 @@ from functools import cmp_to_key
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.inequalities.claims import claim_of
-from symmarkov.algebra.inequalities.systems import ZERO, sharing
 from symmarkov.algebra.optimisation.cases import Case, all_hold, by_cases, is_zero_in, value_in
 from symmarkov.algebra.optimisation.counting import beyond, is_due, whole_values
 from symmarkov.algebra.optimisation.growth import fraction
 from symmarkov.algebra.optimisation.optimum import WORK, pieces, separated
 from symmarkov.algebra.optimisation.problem import limits_on
 from symmarkov.algebra.optimisation.zeros import zeros
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.equality import is_zero
+from symmarkov.algebra.proofs.inequalities.claims import claim_of
+from symmarkov.algebra.proofs.inequalities.systems import ZERO, sharing
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 
 

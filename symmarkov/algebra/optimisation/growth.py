@@ -6,11 +6,11 @@ from typing import NamedTuple
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from symmarkov.algebra.field import Field
-from symmarkov.algebra.normal_forms import normal_form
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
-from symmarkov.algebra.to_sympy import expanded
+from symmarkov.algebra.arithmetic.field import Field
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.arithmetic.to_sympy import expanded
+from symmarkov.algebra.proofs.normal_forms import normal_form
+from symmarkov.algebra.proofs.signs import Assumptions
 
 
 class Mode(NamedTuple):

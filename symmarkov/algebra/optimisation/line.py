@@ -15,9 +15,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.conditions import relation
-from symmarkov.algebra.inequalities.claims import claim_of
-from symmarkov.algebra.inequalities.systems import NONZERO, ZERO
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.optimisation.cases import all_hold, order_in, put, sign_in, value_in
 from symmarkov.algebra.optimisation.ends import limit_at, sign_beside
 from symmarkov.algebra.optimisation.growth import fraction
@@ -33,9 +31,11 @@ from symmarkov.algebra.optimisation.problem import (
     neat,
 )
 from symmarkov.algebra.optimisation.zeros import zeros
-from symmarkov.algebra.roots import between, quick_factors
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.proofs.conditions import relation
+from symmarkov.algebra.proofs.inequalities.claims import claim_of
+from symmarkov.algebra.proofs.inequalities.systems import NONZERO, ZERO
+from symmarkov.algebra.proofs.roots import between, quick_factors
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 
 

@@ -6,16 +6,16 @@ from dataclasses import replace
 import sympy as sp
 from sympy import Expr, S, Symbol
 
-from symmarkov.algebra.conditions import relation
-from symmarkov.algebra.evaluation import value_at
-from symmarkov.algebra.inequalities.systems import NONNEGATIVE, POSITIVE, ZERO, sharing
 from symmarkov.algebra.optimisation.cases import Case, all_hold, by_cases
 from symmarkov.algebra.optimisation.counting import has_few_values, optimum_by_counting
 from symmarkov.algebra.optimisation.line import optimum_on_line
 from symmarkov.algebra.optimisation.plane import is_plane, optimum_on_plane
 from symmarkov.algebra.optimisation.problem import Optimum, Problem, best_of, bounds_in, neat
-from symmarkov.algebra.roots import quick_factors
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.conditions import relation
+from symmarkov.algebra.proofs.evaluation import value_at
+from symmarkov.algebra.proofs.inequalities.systems import NONNEGATIVE, POSITIVE, ZERO, sharing
+from symmarkov.algebra.proofs.roots import quick_factors
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 
 # Allowed for all the proofs of one question together.

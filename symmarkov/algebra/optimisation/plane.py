@@ -15,13 +15,15 @@ from flint import fmpq_mpoly, fmpq_poly
 from sympy import Expr, S, Symbol
 from sympy.core.relational import Relational
 
-from symmarkov.algebra.conditions import relation
-from symmarkov.algebra.evaluation import holds_at, value_at
-from symmarkov.algebra.field import Field
-from symmarkov.algebra.inequalities.cells import irreducible, projection, univariate
-from symmarkov.algebra.inequalities.claims import claim_of
-from symmarkov.algebra.inequalities.isolation import gap_points, isolate
-from symmarkov.algebra.inequalities.systems import (
+from symmarkov.algebra.arithmetic.field import Field
+from symmarkov.algebra.arithmetic.to_sympy import expanded, rational
+from symmarkov.algebra.optimisation.problem import Optimum, Problem, Shortlist, bounds_in, limits_on
+from symmarkov.algebra.proofs.conditions import relation
+from symmarkov.algebra.proofs.evaluation import holds_at, value_at
+from symmarkov.algebra.proofs.inequalities.cells import irreducible, projection, univariate
+from symmarkov.algebra.proofs.inequalities.claims import claim_of
+from symmarkov.algebra.proofs.inequalities.isolation import gap_points, isolate
+from symmarkov.algebra.proofs.inequalities.systems import (
     POSITIVE,
     ZERO,
     Budget,
@@ -29,9 +31,7 @@ from symmarkov.algebra.inequalities.systems import (
     Undecided,
     coefficients_in,
 )
-from symmarkov.algebra.optimisation.problem import Optimum, Problem, Shortlist, bounds_in, limits_on
-from symmarkov.algebra.roots import as_root, real_roots, simplest_form, written_root
-from symmarkov.algebra.to_sympy import expanded, rational
+from symmarkov.algebra.proofs.roots import as_root, real_roots, simplest_form, written_root
 from symmarkov.errors import LimitExceeded
 
 Point = dict[Symbol, Expr]

@@ -9,13 +9,13 @@ from sympy import Expr, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.conditions import relation
-from symmarkov.algebra.inequalities.claims import claim_of
-from symmarkov.algebra.inequalities.systems import ANY, NONNEGATIVE
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.optimisation.cases import holds, order_in
-from symmarkov.algebra.roots import simplest_form
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.proofs.conditions import relation
+from symmarkov.algebra.proofs.inequalities.claims import claim_of
+from symmarkov.algebra.proofs.inequalities.systems import ANY, NONNEGATIVE
+from symmarkov.algebra.proofs.roots import simplest_form
+from symmarkov.algebra.proofs.signs import Assumptions
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,18 @@ from itertools import pairwise
 import sympy as sp
 from sympy import Expr, Poly, S, Symbol
 
-from symmarkov.algebra.conditions import relation
-from symmarkov.algebra.enclosures import bounds
-from symmarkov.algebra.field import Field
-from symmarkov.algebra.inequalities.systems import NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
-from symmarkov.algebra.normal_forms import normal_form
+from symmarkov.algebra.arithmetic.field import Field
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.arithmetic.to_sympy import expanded
 from symmarkov.algebra.optimisation.cases import holds, is_zero_in, sign_in, value_in
 from symmarkov.algebra.optimisation.growth import fraction, modes
 from symmarkov.algebra.optimisation.problem import neat
-from symmarkov.algebra.roots import quick_factors, real_roots, square_root
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
-from symmarkov.algebra.to_sympy import expanded
+from symmarkov.algebra.proofs.conditions import relation
+from symmarkov.algebra.proofs.enclosures import bounds
+from symmarkov.algebra.proofs.inequalities.systems import NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
+from symmarkov.algebra.proofs.normal_forms import normal_form
+from symmarkov.algebra.proofs.roots import quick_factors, real_roots, square_root
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded, quoted
 
 _HIGHEST_DEGREE = 200

@@ -11,9 +11,9 @@ from typing import Generic, NamedTuple, TypeVar
 from sympy import Add, And, Basic, Eq, Expr, Le, Not, Or, Piecewise, S, Symbol, ordered
 from sympy.logic.boolalg import Boolean
 
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.algebra.series.terms import agree
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import factors, tidy
 from symmarkov.errors import LimitExceeded
 
 Value = TypeVar("Value")

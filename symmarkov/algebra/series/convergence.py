@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from sympy import Expr, Poly, S
 
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
 from symmarkov.algebra.series.cases import Case
 from symmarkov.algebra.series.terms import INDEX, Monomial, at, step_of, terms_of
-from symmarkov.algebra.tidy import factors, tidy
 from symmarkov.errors import LimitExceeded
 
 
@@ -42,7 +42,7 @@ class _Growth(NamedTuple):
 def converges(term: Expr, case: Case) -> bool:
     """Whether the series of this term converges absolutely.
 
-    >>> from symmarkov.algebra.signs import Assumptions
+    >>> from symmarkov.algebra.proofs.signs import Assumptions
     >>> [converges(1 / INDEX**power, Case(Assumptions())) for power in (1, 2)]
     [False, True]
     >>> converges(0**INDEX, Case(Assumptions()))

@@ -6,8 +6,8 @@ from math import gcd
 
 from sympy import Expr, Mul, Product, S, binomial, factorial, ordered, sign
 
+from symmarkov.algebra.arithmetic.tidy import Signs, factors, tidy
 from symmarkov.algebra.series.terms import INDEX, Monomial, is_plain, linear_parts, product_of
-from symmarkov.algebra.tidy import Signs, factors, tidy
 
 _Powers = dict[Expr, Expr]
 

@@ -9,6 +9,7 @@ from itertools import permutations
 
 from sympy import Expr, Product, S, factorial
 
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
 from symmarkov.algebra.series.cases import Case
 from symmarkov.algebra.series.pieces import Piece, Pieces, fused
 from symmarkov.algebra.series.terms import (
@@ -25,7 +26,6 @@ from symmarkov.algebra.series.terms import (
     unevaluated,
 )
 from symmarkov.algebra.series.writing import shortest
-from symmarkov.algebra.tidy import factors, tidy
 
 _SHIFTS = (1, 2, 3)
 
@@ -43,7 +43,7 @@ def running_product(piece: Piece, case: Case) -> Expr:
     """The product from the piece's first index to n. No factor in the piece may be 0.
 
     >>> from sympy import Symbol
-    >>> from symmarkov.algebra.signs import Assumptions
+    >>> from symmarkov.algebra.proofs.signs import Assumptions
     >>> M = Symbol("M", integer=True, positive=True)
     >>> at(running_product(Piece(S.One, M, M + 1 - INDEX), Case(Assumptions())), Symbol("n"))
     factorial(M)/factorial(M - n)

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 
 from sympy import Add, Expr, Mul, Poly, S, Sum, parallel_poly_from_expr
 
-from symmarkov.algebra.field import Element, Field
+from symmarkov.algebra.arithmetic.field import Element, Field
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
 from symmarkov.algebra.series.cases import Case
 from symmarkov.algebra.series.convergence import Undecided, converges
 from symmarkov.algebra.series.families import Series, hypergeometric_sum, reciprocal_sum
@@ -30,7 +31,6 @@ from symmarkov.algebra.series.terms import (
     values_at,
 )
 from symmarkov.algebra.series.writing import written
-from symmarkov.algebra.tidy import factors, tidy
 
 _HIGHEST_DEGREE = 30
 
@@ -43,7 +43,7 @@ def closed_sum(piece: Piece, case: Case) -> Expr:
     """The sum of a piece.
 
     >>> from sympy import Symbol, factorial
-    >>> from symmarkov.algebra.signs import Assumptions
+    >>> from symmarkov.algebra.proofs.signs import Assumptions
     >>> a = Symbol("a", positive=True)
     >>> terms = Piece(S.Zero, S.Infinity, INDEX * a**INDEX / factorial(INDEX))
     >>> closed_sum(terms, Case(Assumptions()))

@@ -27,8 +27,8 @@ from sympy import (
 )
 
 from symmarkov import limits
-from symmarkov.algebra.field import Field
-from symmarkov.algebra.tidy import factors, tidy
+from symmarkov.algebra.arithmetic.field import Field
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
 
 # The variable of every sequence here. As a Dummy it cannot clash with a symbol of the user's.
 INDEX = Dummy("n", integer=True)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from sympy import Add, Basic, Dummy, Expr, Piecewise, Pow, Product, S, Sum, Symbol, exp, factorial
 
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.algebra.series.monomials import with_binomials, written_term
 from symmarkov.algebra.series.terms import (
     ONE,
@@ -19,8 +21,6 @@ from symmarkov.algebra.series.terms import (
     product_of,
     terms_of,
 )
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import factors, tidy
 
 # Beyond this many terms no layout is readable, so none is searched for.
 _MOST_TERMS = 6

@@ -6,10 +6,10 @@ from itertools import groupby
 from sympy import Eq, Expr, Le
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.field import Sparse
+from symmarkov.algebra.arithmetic.field import Sparse
 from symmarkov.algebra.graphs import reachable, reversed_graph
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.algebra.root_sums import ROOT
-from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.spectral.formula import Formula
 from symmarkov.algebra.spectral.quadratics import Quadratic
 from symmarkov.algebra.spectral.resolvent import Fraction, Resolvent

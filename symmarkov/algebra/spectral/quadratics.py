@@ -5,10 +5,10 @@ from functools import cached_property
 
 from sympy import Expr, Ge, Le, Mul, S, acos, atan2, expand_mul, pi, sqrt
 
-from symmarkov.algebra.factoring import squarefree_factors
+from symmarkov.algebra.arithmetic.factoring import squarefree_factors
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
 from symmarkov.algebra.spectral.ring import Polynomial
 from symmarkov.algebra.spectral.spectrum import Factor, Spectrum
-from symmarkov.algebra.tidy import factors, tidy
 
 
 @dataclass(frozen=True)

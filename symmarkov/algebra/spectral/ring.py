@@ -6,8 +6,8 @@ from typing import Any
 from flint import fmpz, fmpz_mpoly, fmpz_mpoly_ctx
 from sympy import Add, Dummy, Expr
 
-from symmarkov.algebra.field import Field, Sparse
-from symmarkov.algebra.forms import SignOf
+from symmarkov.algebra.arithmetic.field import Field, Sparse
+from symmarkov.algebra.arithmetic.forms import SignOf
 from symmarkov.algebra.root_sums import ROOT
 from symmarkov.errors import LimitExceeded
 

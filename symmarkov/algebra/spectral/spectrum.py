@@ -14,10 +14,11 @@ from math import comb
 from flint import fmpz, fmpz_mat, fmpz_mpoly_ctx
 from sympy import Add, Dummy, Expr
 
-from symmarkov.algebra.factoring import irreducible_factors
+from symmarkov.algebra.arithmetic.factoring import irreducible_factors
+from symmarkov.algebra.arithmetic.to_sympy import expanded
 from symmarkov.algebra.graphs import components
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.algebra.root_sums import ROOT
-from symmarkov.algebra.signs import Assumptions
 from symmarkov.algebra.spectral.ring import (
     Polynomial,
     Ring,
@@ -28,7 +29,6 @@ from symmarkov.algebra.spectral.ring import (
     has_symbols,
     times,
 )
-from symmarkov.algebra.to_sympy import expanded
 from symmarkov.errors import LimitExceeded
 
 # A resultant that may have more terms is written in the coefficients, and not multiplied out.

@@ -9,13 +9,13 @@ from math import factorial, gcd, prod
 
 from sympy import Expr, Ge, KroneckerDelta, Lambda, Mul, Ne, Or, Rational, cos, exp, pi, sin
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.root_sums import ROOT, SumOverRoots
 from symmarkov.algebra.spectral.formula import Formula
 from symmarkov.algebra.spectral.quadratics import Quadratic
 from symmarkov.algebra.spectral.resolvent import Fraction, principal_part
 from symmarkov.algebra.spectral.ring import TIME, Polynomial, degree, divides, has_symbols
 from symmarkov.algebra.spectral.spectrum import Factor, Spectrum
-from symmarkov.algebra.tidy import tidy
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Add, Expr, S
 
-from symmarkov.algebra.products import dot, multiply, transposed
+from symmarkov.algebra.matrices.products import dot, multiply, transposed
 from symmarkov.checking.claims import Claim
 from symmarkov.checking.key import Key, Place, again, mapped, picked, time_argument
 from symmarkov.checking.slips.register import slip

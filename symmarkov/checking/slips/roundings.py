@@ -6,7 +6,7 @@ from typing import Any
 
 from sympy import Expr, S, floor
 
-from symmarkov.algebra.products import dot, multiply
+from symmarkov.algebra.matrices.products import dot, multiply
 from symmarkov.checking.claims import Claim
 from symmarkov.checking.key import Key, Place, again, mapped, picked, time_argument
 from symmarkov.checking.slips.methods import carried, from_visits, start_of, visits_for

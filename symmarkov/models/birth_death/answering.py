@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symmarkov import limits
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.algebra.series.cases import (
     Case,
     Outcome,
@@ -20,7 +21,6 @@ from symmarkov.algebra.series.cases import (
 from symmarkov.algebra.series.pieces import Pieces, term_at
 from symmarkov.algebra.series.variables import with_fixed_limits, with_letters
 from symmarkov.algebra.series.writing import written
-from symmarkov.algebra.signs import Assumptions
 from symmarkov.errors import LimitExceeded, NoAnswer
 from symmarkov.models import remarks
 from symmarkov.models.birth_death.answers import DeferredFormula, StateVector

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from sympy import Expr, S
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.convergence import converges
 from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, mapped, overlaid, shifted
 from symmarkov.algebra.series.products import running_products
 from symmarkov.algebra.series.terms import FEW
-from symmarkov.algebra.tidy import tidy
 from symmarkov.models.birth_death.line import Rates
 
 

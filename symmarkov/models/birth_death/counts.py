@@ -31,12 +31,12 @@ from sympy import (
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.algebra.series.cases import Case, each_case, joined
 from symmarkov.algebra.series.pieces import Piece, resolved
 from symmarkov.algebra.series.sums import Diverges, closed_sum
 from symmarkov.algebra.series.terms import INDEX
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import LimitExceeded, NoAnswer
 from symmarkov.models.birth_death.linear_growth import Growth, LinearRates, require_a_value
 from symmarkov.models.events.forms import shortest

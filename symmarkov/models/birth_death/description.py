@@ -5,10 +5,10 @@ from typing import Any
 
 from sympy import And, Expr, Ge, S
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.cases import Case, each_case, joined
 from symmarkov.algebra.series.pieces import term_at
 from symmarkov.algebra.series.terms import at
-from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import InputError
 from symmarkov.models import remarks
 from symmarkov.models.birth_death.keys import LineKeys

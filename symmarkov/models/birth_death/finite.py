@@ -5,10 +5,10 @@ from functools import cached_property
 
 from sympy import Expr, S
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.cases import Case, each_case, joined
 from symmarkov.algebra.series.pieces import Pieces, break_points, resolved, term_at
 from symmarkov.algebra.series.terms import values_at
-from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import LimitExceeded
 from symmarkov.models.birth_death.description import LineDescription
 from symmarkov.models.chains import ContinuousChain, DiscreteChain

@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 from sympy import Basic, Dummy, Expr, Le, S, Symbol
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.products import total
+from symmarkov.algebra.matrices.products import total
+from symmarkov.algebra.proofs.equality import is_zero
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.algebra.series.pieces import Pieces, break_points
 from symmarkov.algebra.series.terms import INDEX
-from symmarkov.algebra.signs import Assumptions
 from symmarkov.errors import InputError, LimitExceeded, SymmarkovError, located, quoted
 from symmarkov.models.birth_death.line import Line
 from symmarkov.models.birth_death.reading import (

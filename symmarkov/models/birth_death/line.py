@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from sympy import Expr, S, ordered
 
+from symmarkov.algebra.arithmetic.tidy import factors
 from symmarkov.algebra.series.cases import Case
 from symmarkov.algebra.series.pieces import Piece, Pieces, overlaid, resolved, with_value
 from symmarkov.algebra.series.terms import INDEX, at, is_plain, linear_parts
-from symmarkov.algebra.tidy import factors
 
 
 class Segment(NamedTuple):

@@ -33,9 +33,9 @@ from sympy import (
     factorial,
 )
 
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.proofs.equality import is_zero
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 from symmarkov.models.birth_death.line import Segment
 from symmarkov.models.remarks import require

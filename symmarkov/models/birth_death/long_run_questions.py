@@ -6,7 +6,8 @@ from operator import add
 
 from sympy import Add, Expr, Lt, S, Symbol
 
-from symmarkov.algebra.products import dot
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.matrices.products import dot
 from symmarkov.algebra.series.pieces import (
     Piece,
     Pieces,
@@ -19,7 +20,6 @@ from symmarkov.algebra.series.pieces import (
 )
 from symmarkov.algebra.series.terms import INDEX, agree, is_plain
 from symmarkov.algebra.series.writing import shortest, written
-from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import NoAnswer
 from symmarkov.models.birth_death import passage
 from symmarkov.models.birth_death.answering import ByState, refuse_far_state

@@ -8,9 +8,9 @@ from typing import Any
 from sympy import And, Expr, Le, Max, Min, Piecewise, S, floor
 from sympy.logic.boolalg import Boolean
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.pieces import Piece
 from symmarkov.algebra.series.terms import INDEX
-from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import InputError, SymmarkovError, located
 from symmarkov.models.birth_death.equilibrium import Law, Unstable
 from symmarkov.models.birth_death.kendall import read_kendall

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from sympy import Expr, Mul, Piecewise, Symbol, factorial
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.terms import is_plain
 from symmarkov.algebra.series.writing import Ratio, ratios_in, shortest, size
-from symmarkov.algebra.tidy import tidy
 
 
 class Letter(NamedTuple):

@@ -2,7 +2,7 @@
 
 from sympy import Expr, S
 
-from symmarkov.algebra.evaluation import value_at
+from symmarkov.algebra.proofs.evaluation import value_at
 from symmarkov.errors import InputError
 from symmarkov.models.birth_death.description import LineDescription
 from symmarkov.models.simulation.course import Course

@@ -7,9 +7,9 @@ from typing import Any
 from sympy import Expr, ImmutableMatrix, Le, S
 from sympy.logic.boolalg import Boolean
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.pieces import Piece, clipped, fused, mapped
 from symmarkov.algebra.series.terms import INDEX, at
-from symmarkov.algebra.tidy import tidy
 from symmarkov.errors import listed
 from symmarkov.models.birth_death.answering import Answering, ByState
 from symmarkov.models.birth_death.answers import IndexedBand

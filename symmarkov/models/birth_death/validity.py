@@ -7,11 +7,11 @@ from sympy import And, Expr, Ge, Gt, Lt, Or, S, Symbol
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.algebra.series.cases import Case, each_case
 from symmarkov.algebra.series.pieces import Piece
 from symmarkov.algebra.series.terms import INDEX, at, is_defined, is_plain, linear_parts
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import factors, tidy
 from symmarkov.errors import InputError, LimitExceeded, located
 from symmarkov.models.birth_death.line import Line
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from sympy import Expr, S
 
-from symmarkov.algebra.field import Sparse
+from symmarkov.algebra.arithmetic.field import Sparse
 from symmarkov.errors import LimitExceeded
 from symmarkov.models.values import Deferred, LabelledMatrix, Vector, check_dense_size
 from symmarkov.notation.labels import States

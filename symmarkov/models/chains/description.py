@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from sympy import Expr, Ge, Gt, ImmutableMatrix, S
 
-from symmarkov.algebra.field import Sparse
+from symmarkov.algebra.arithmetic.field import Sparse
 from symmarkov.errors import InputError, listed, located
 from symmarkov.models.by_state import read_by_state, read_distribution
 from symmarkov.models.chains.dynamics import Dynamics

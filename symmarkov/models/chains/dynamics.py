@@ -11,8 +11,8 @@ from functools import cache, cached_property
 from sympy import Expr, S
 
 from symmarkov.algebra import graphs
-from symmarkov.algebra.field import Sparse
-from symmarkov.algebra.products import total
+from symmarkov.algebra.arithmetic.field import Sparse
+from symmarkov.algebra.matrices.products import total
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Basic, Expr, Product, S, Sum
 
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.errors import InputError, listed, located
 from symmarkov.models.chains.placement import Cells
 from symmarkov.models.parameters import Parameters

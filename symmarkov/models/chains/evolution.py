@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 
 from sympy import Expr, RootSum, S, cos, sin
 
-from symmarkov.algebra.field import Sparse
-from symmarkov.algebra.products import dot, times_power
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.arithmetic.field import Sparse
+from symmarkov.algebra.matrices.products import dot, times_power
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded
 from symmarkov.models.remarks import note, require, write_as
 

@@ -8,11 +8,11 @@ from collections.abc import Collection, Sequence
 
 from sympy import Expr, S
 
-from symmarkov.algebra.field import Field, Sparse
+from symmarkov.algebra.arithmetic.field import Field, Sparse
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.graphs import reachable
-from symmarkov.algebra.linear import solve_linear, solve_vector
-from symmarkov.algebra.products import total
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.matrices.linear import solve_linear, solve_vector
+from symmarkov.algebra.matrices.products import total
 from symmarkov.models.chains.dynamics import Dynamics
 
 

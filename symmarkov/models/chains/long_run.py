@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sympy import Expr, S
 
-from symmarkov.algebra.field import Field, Sparse
+from symmarkov.algebra.arithmetic.field import Field, Sparse
 from symmarkov.algebra.graphs import distances, reachable
-from symmarkov.algebra.linear import null_distribution, solve_linear, solve_vector
-from symmarkov.algebra.products import multiply, total, transposed
+from symmarkov.algebra.matrices.linear import null_distribution, solve_linear, solve_vector
+from symmarkov.algebra.matrices.products import multiply, total, transposed
 from symmarkov.models.chains.dynamics import Dynamics
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from sympy import Expr, Ge, Gt, Lt, S
 
-from symmarkov.algebra.equality import is_zero
 from symmarkov.algebra.graphs import reachable
-from symmarkov.algebra.products import multiply
+from symmarkov.algebra.matrices.products import multiply
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.errors import InputError, NoAnswer
 from symmarkov.models.chains import rewards
 from symmarkov.models.chains.hitting_questions import HittingQuestions

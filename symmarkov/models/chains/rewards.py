@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 from sympy import Expr, S
 
-from symmarkov.algebra.field import Sparse
+from symmarkov.algebra.arithmetic.field import Sparse
 from symmarkov.algebra.graphs import reachable
-from symmarkov.algebra.linear import solve_vector
-from symmarkov.algebra.products import dot
+from symmarkov.algebra.matrices.linear import solve_vector
+from symmarkov.algebra.matrices.products import dot
 from symmarkov.models.chains.dynamics import Dynamics
 from symmarkov.models.chains.hitting import gathered
 

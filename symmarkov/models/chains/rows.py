@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sympy import Expr, S
 
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.errors import InputError, listed, located, quoted
 from symmarkov.models.by_state import read_by_state
 from symmarkov.models.chains.entries import Entries, Row

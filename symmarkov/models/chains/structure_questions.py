@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from sympy import And, Eq, Expr, S
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.field import Sparse
+from symmarkov.algebra.arithmetic.field import Sparse
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.graphs import reachable
-from symmarkov.algebra.products import multiply
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.matrices.products import multiply
 from symmarkov.errors import NoAnswer, listed
 from symmarkov.models.chains import long_run
 from symmarkov.models.chains.description import ChainDescription

@@ -5,9 +5,9 @@ from functools import cache
 
 from sympy import Expr, Rational, S
 
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.products import total
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.matrices.products import total
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.errors import InputError
 from symmarkov.models.chains.entries import Entries, Row
 from symmarkov.models.chains.wrong_sums import is_slight, other_way_round, shown, wrong_sum

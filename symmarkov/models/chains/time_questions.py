@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from sympy import Expr, Ge, S
 
-from symmarkov.algebra.field import Sparse
-from symmarkov.algebra.products import transposed
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.arithmetic.field import Sparse
+from symmarkov.algebra.matrices.products import transposed
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.models.chains.deferred import DeferredMatrix, DeferredVector, Positions, dense
 from symmarkov.models.chains.evolution import Evolution, unit_rows
 from symmarkov.models.chains.reward_questions import RewardQuestions

@@ -2,8 +2,8 @@
 
 from sympy import Expr, Rational, S
 
-from symmarkov.algebra.products import total
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.matrices.products import total
 from symmarkov.errors import InputError, quoted
 from symmarkov.models.chains.entries import Entries
 from symmarkov.notation.labels import label_text

@@ -12,7 +12,7 @@ from symmarkov.algebra.optimisation.cases import Case
 from symmarkov.algebra.optimisation.equations import Solutions, solutions
 from symmarkov.algebra.optimisation.optimum import optimise, separated
 from symmarkov.algebra.optimisation.problem import Optimum
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import LimitExceeded, NoAnswer, listed
 from symmarkov.models import remarks
 from symmarkov.models.model import Model

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from sympy import Expr, S
 
-from symmarkov.algebra.field import Element, Field
-from symmarkov.algebra.linear import solve_elements
+from symmarkov.algebra.arithmetic.field import Element, Field
+from symmarkov.algebra.matrices.linear import solve_elements
 from symmarkov.models.decisions.process import Policy, Process
 from symmarkov.models.remarks import remembered
 

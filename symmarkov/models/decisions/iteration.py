@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sympy import Expr
 
-from symmarkov.algebra.equality import is_zero
+from symmarkov.algebra.proofs.equality import is_zero
 from symmarkov.models.decisions.equations import values_and_gains
 from symmarkov.models.decisions.judging import Judge
 from symmarkov.models.decisions.process import ByAction, Policy, Process

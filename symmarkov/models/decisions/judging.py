@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from sympy import Expr
 
-from symmarkov.algebra.products import total
+from symmarkov.algebra.matrices.products import total
 
 # The signs, among -1, 0 and 1, that an expression may have.
 Signs = Callable[[Expr], frozenset[int]]

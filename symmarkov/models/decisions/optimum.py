@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sympy import Expr, Ge, Gt, Le, Lt, Ne
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.models.decisions.induction import backward_induction
 from symmarkov.models.decisions.iteration import policy_iteration
 from symmarkov.models.decisions.judging import Judge, Undecided

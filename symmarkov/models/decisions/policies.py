@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Add, Eq, Expr, ImmutableMatrix, S, Symbol
 
-from symmarkov.algebra.field import to_expressions
+from symmarkov.algebra.arithmetic.field import to_expressions
 from symmarkov.errors import InputError, NoAnswer
 from symmarkov.models.chains import DiscreteChain
 from symmarkov.models.decisions.description import ProcessDescription

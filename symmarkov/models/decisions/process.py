@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from sympy import Expr, S, Symbol
 
-from symmarkov.algebra.field import Element, Field
-from symmarkov.algebra.scaled import Scaled, cleared
+from symmarkov.algebra.arithmetic.field import Element, Field
+from symmarkov.algebra.arithmetic.scaled import Scaled, cleared
 from symmarkov.models.chains.dynamics import Dynamics
 from symmarkov.models.remarks import remembered
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sympy import Expr, S
 
-from symmarkov.algebra.products import total
+from symmarkov.algebra.matrices.products import total
 from symmarkov.errors import InputError, listed, located, quoted, suggestion
 from symmarkov.models.by_state import read_by_state
 from symmarkov.models.chains.rewards import reward_rates

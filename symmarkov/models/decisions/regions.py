@@ -13,10 +13,10 @@ from itertools import pairwise
 
 from sympy import Expr, Interval, Set, Symbol, Union
 
-from symmarkov.algebra.inequalities.systems import ANY, power_signs, product_signs
-from symmarkov.algebra.roots import between, break_points, order, quick_factors, sign_at
-from symmarkov.algebra.signs import Assumptions
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.proofs.inequalities.systems import ANY, power_signs, product_signs
+from symmarkov.algebra.proofs.roots import between, break_points, order, quick_factors, sign_at
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import NoAnswer, listed
 from symmarkov.models.decisions.judging import Judge
 from symmarkov.models.decisions.optimum import interior, optimal_rounds, optimise

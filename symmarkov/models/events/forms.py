@@ -2,7 +2,7 @@
 
 from sympy import Add, Expr, Mul, Pow, RootSum, S, exp, expand_mul, expand_power_base
 
-from symmarkov.algebra.tidy import factors, tidy
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
 
 # Operations in a formula past which no other way to write it is tried.
 _REWRITTEN = 400

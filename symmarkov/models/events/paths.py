@@ -15,9 +15,9 @@ from typing import NamedTuple
 from sympy import Add, Dummy, Expr, S
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.field import Sparse
+from symmarkov.algebra.arithmetic.field import Sparse
 from symmarkov.algebra.graphs import reachable
-from symmarkov.algebra.products import dot, times_power, total, transposed
+from symmarkov.algebra.matrices.products import dot, times_power, total, transposed
 from symmarkov.errors import InputError, LimitExceeded, NoAnswer, listed
 from symmarkov.models.chains.evolution import Evolution
 from symmarkov.notation.expressions import substitute

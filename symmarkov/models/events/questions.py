@@ -6,8 +6,8 @@ from dataclasses import replace
 from sympy import And, Expr, Gt, Mul, Ne, RootSum, S
 from sympy.logic.boolalg import Boolean
 
-from symmarkov.algebra.equality import is_zero
-from symmarkov.algebra.signs import Assumptions
+from symmarkov.algebra.proofs.equality import is_zero
+from symmarkov.algebra.proofs.signs import Assumptions
 from symmarkov.errors import NoAnswer
 from symmarkov.models import remarks
 from symmarkov.models.events.forms import shortest

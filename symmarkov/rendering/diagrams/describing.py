@@ -7,7 +7,7 @@ from textwrap import wrap
 
 from sympy import Basic, Expr, S
 
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.models.birth_death import BirthDeath
 from symmarkov.models.birth_death.line import landmarks
 from symmarkov.models.chains import Chain

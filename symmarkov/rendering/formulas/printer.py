@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy import Basic, Expr, S
 
-from symmarkov.algebra.digits import digits_of
+from symmarkov.algebra.arithmetic.digits import digits_of
 from symmarkov.models.parameters import name_of
 from symmarkov.notation.quantities import Applied, Factors, Label, Quantity
 from symmarkov.rendering.decimals import InDecimals, Rounded, rounded

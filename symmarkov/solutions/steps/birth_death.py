@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from sympy import Expr, Lt, S, Sum
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.pieces import Pieces
 from symmarkov.algebra.series.terms import INDEX, at, linear_parts
 from symmarkov.algebra.series.writing import written
-from symmarkov.algebra.tidy import tidy
 from symmarkov.models.birth_death import BirthDeath
 from symmarkov.models.birth_death.blocks import blocks_of, cut_rates, resistances_of, weights_of
 from symmarkov.models.birth_death.line import Rates
@@ -19,8 +19,8 @@ from symmarkov.notation.quantities import (
     written_product,
     written_sum,
 )
-from symmarkov.solutions.line_writing import Equilibrium, from_equilibrium
 from symmarkov.solutions.step import Step, derives, say
+from symmarkov.solutions.writing.birth_death import Equilibrium, from_equilibrium
 
 _X = Quantity("X")
 _MEAN, _MEAN_SQUARE = (Applied(Quantity("E"), [power]) for power in (_X, _X**2))

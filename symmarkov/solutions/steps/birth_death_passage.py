@@ -7,17 +7,17 @@ from typing import Any
 
 from sympy import Basic, Expr, S
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, overlaid, resolved, term_in_case
 from symmarkov.algebra.series.terms import INDEX, at
 from symmarkov.algebra.series.writing import written
-from symmarkov.algebra.tidy import tidy
 from symmarkov.models.birth_death import BirthDeath, passage
 from symmarkov.models.birth_death.blocks import Block, blocks_of, escapes, resistances_of
 from symmarkov.models.birth_death.line import Rates
 from symmarkov.notation.quantities import Quantity, Terms, equation, written_product, written_sum
-from symmarkov.solutions.line_writing import condition_of, states_in
 from symmarkov.solutions.step import Step, derives, say
 from symmarkov.solutions.working import derivation
+from symmarkov.solutions.writing.birth_death import condition_of, states_in
 
 # The working of these is that of the finite chain, where there is one.
 _ON_THE_CHAIN = (

@@ -5,9 +5,9 @@ from typing import Any
 
 from sympy import Expr, S, Symbol
 
-from symmarkov.algebra.products import total
-from symmarkov.algebra.roots import real_roots
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.matrices.products import total
+from symmarkov.algebra.proofs.roots import real_roots
 from symmarkov.models.decisions import DecisionProcess
 from symmarkov.models.decisions.equations import values_and_gains
 from symmarkov.models.decisions.induction import values_by_stage
@@ -17,8 +17,8 @@ from symmarkov.models.decisions.regions import Piece
 from symmarkov.models.decisions.rounds import Round
 from symmarkov.models.parameters import name_of
 from symmarkov.notation.quantities import Terms, equation
-from symmarkov.solutions.decision_writing import Writer, is_endless
 from symmarkov.solutions.step import Step, derives, say
+from symmarkov.solutions.writing.decisions import Writer, is_endless
 
 _MOST_ROUNDS = 6
 _MOST_IN_FULL = 6

@@ -23,10 +23,10 @@ from symmarkov.notation.quantities import (
     written_product,
     written_sum,
 )
-from symmarkov.solutions.event_writing import VALUE_COUNTS, EventWriter
 from symmarkov.solutions.step import Step, derives, say
 from symmarkov.solutions.steps.linear_growth import generating_variable
 from symmarkov.solutions.working import derivation
+from symmarkov.solutions.writing.events import VALUE_COUNTS, EventWriter
 
 # Combinations of states that are looked through, and those that are written out.
 _SEARCHED_PATHS = 2000

@@ -16,7 +16,8 @@ from symmarkov.notation.quantities import (
     written_product,
     written_sum,
 )
-from symmarkov.solutions.chain_writing import (
+from symmarkov.solutions.step import Named, Step, derives, say
+from symmarkov.solutions.writing.chains import (
     Unknowns,
     block,
     by_position,
@@ -24,7 +25,6 @@ from symmarkov.solutions.chain_writing import (
     matrices,
     note_on_size,
 )
-from symmarkov.solutions.step import Named, Step, derives, say
 
 _N, _R, _I = Quantity("N"), Quantity("R"), Quantity("I")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from sympy import Add, Expr, S, Symbol
 
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.models.birth_death import BirthDeath
 from symmarkov.models.birth_death.linear_growth import Growth, LinearRates
 from symmarkov.models.events.times import read_time

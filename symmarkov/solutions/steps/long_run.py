@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 
 from sympy import Basic, Expr, Pow, S
 
-from symmarkov.algebra.products import multiply, transposed
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.matrices.products import multiply, transposed
 from symmarkov.models.chains import Chain
 from symmarkov.models.chains.rewards import weighted
 from symmarkov.models.values import LabelledMatrix, Vector
@@ -19,7 +19,9 @@ from symmarkov.notation.quantities import (
     written_product,
     written_sum,
 )
-from symmarkov.solutions.chain_writing import (
+from symmarkov.solutions.step import Named, Step, derives, say
+from symmarkov.solutions.steps.rewards import reward_rates
+from symmarkov.solutions.writing.chains import (
     MOST_SHOWN,
     Unknowns,
     by_position,
@@ -28,8 +30,6 @@ from symmarkov.solutions.chain_writing import (
     note_on_size,
     weight_of,
 )
-from symmarkov.solutions.step import Named, Step, derives, say
-from symmarkov.solutions.steps.rewards import reward_rates
 
 
 @derives(Chain, "stationary", "stationary_distributions")

@@ -5,13 +5,13 @@ from functools import partial
 
 from sympy import And, Expr, Le, Lt, Piecewise, Pow, S, Symbol
 
+from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.terms import INDEX, at, is_plain
-from symmarkov.algebra.tidy import tidy
 from symmarkov.models.birth_death import Queue
 from symmarkov.notation.quantities import Factors, Quantity, Terms, equation, written_product
-from symmarkov.solutions.line_writing import Equilibrium, from_equilibrium
 from symmarkov.solutions.step import Step, derives, say
 from symmarkov.solutions.steps.birth_death import mean_state
+from symmarkov.solutions.writing.birth_death import Equilibrium, from_equilibrium
 
 _L, _LQ, _ADMITTED = Quantity("L"), Quantity("L", Symbol("q")), Quantity("lambda", Symbol("eff"))
 

@@ -7,14 +7,14 @@ from sympy import Basic, S
 
 from symmarkov.models.chains import Chain
 from symmarkov.notation.quantities import equation, written_product, written_sum
-from symmarkov.solutions.chain_writing import (
+from symmarkov.solutions.step import Step, derives, say
+from symmarkov.solutions.writing.chains import (
     Unknowns,
     by_position,
     first_step,
     moves_from,
     weight_of,
 )
-from symmarkov.solutions.step import Step, derives, say
 
 
 def _word(chain: Chain) -> str:

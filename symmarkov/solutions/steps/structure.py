@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 from sympy import S
 
-from symmarkov.algebra.products import multiply
-from symmarkov.algebra.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.matrices.products import multiply
 from symmarkov.errors import listed
 from symmarkov.models.chains import Chain
 from symmarkov.notation.labels import label_text
 from symmarkov.notation.quantities import Factors, Label, Quantity, equation, of_states
-from symmarkov.solutions.chain_writing import (
+from symmarkov.solutions.step import Named, Step, Table, derives, say
+from symmarkov.solutions.working import derivation
+from symmarkov.solutions.writing.chains import (
     MOST_SHOWN,
     Unknowns,
     by_position,
@@ -18,8 +20,6 @@ from symmarkov.solutions.chain_writing import (
     shown,
     written_quotient,
 )
-from symmarkov.solutions.step import Named, Step, Table, derives, say
-from symmarkov.solutions.working import derivation
 
 
 @derives(Chain, "classes", "irreducible")

@@ -9,7 +9,7 @@ from typing import Any
 
 from sympy import Basic, Expr, Pow, S, Symbol
 
-from symmarkov.algebra.products import transposed
+from symmarkov.algebra.matrices.products import transposed
 from symmarkov.errors import LimitExceeded
 from symmarkov.models.chains import Chain
 from symmarkov.models.values import Vector
@@ -24,12 +24,12 @@ from symmarkov.notation.quantities import (
     written_product,
     written_sum,
 )
-from symmarkov.solutions.chain_writing import MOST_SHOWN, matrices, note_on_size
-from symmarkov.solutions.eigenvalue_method import Entry, constants, eigenvalues
 from symmarkov.solutions.step import Named, Step, Table, derives, say
 from symmarkov.solutions.steps.long_run import limit
 from symmarkov.solutions.steps.rewards import reward_rates
 from symmarkov.solutions.working import derivation
+from symmarkov.solutions.writing.chains import MOST_SHOWN, matrices, note_on_size
+from symmarkov.solutions.writing.eigenvalues import Entry, constants, eigenvalues
 
 # After more steps the numbers are too long to read, so the steps on the way are left out.
 _LISTED_STEPS = 8

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from sympy import Rational, Symbol, nan, oo, sympify
 
 from symmarkov import NoAnswer, solve
-from symmarkov.algebra.roots import between
+from symmarkov.algebra.proofs.roots import between
 from tests.models.decisions import brute_force
 from tests.models.decisions.brute_force import model_of, policies, tables
 from tests.true_steps import assert_steps_true

@@ -1,0 +1,55 @@
+"""Put a value in lowest terms, in the form that a textbook would print."""
+
+from typing import Protocol
+
+from sympy import Expr, Piecewise, Rational, S
+
+from symmarkov.algebra.arithmetic.field import Field
+from symmarkov.errors import LimitExceeded
+
+_NOT_FINITE = frozenset([S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN])
+
+
+class Signs(Protocol):
+    """What `tidy` needs of the assumptions."""
+
+    def sign(self, expression: Expr, /) -> int | None: ...
+
+
+def tidy(expression: Expr, assumptions: Signs | None = None) -> Expr:
+    """Lowest terms, factored where that is cheap and no longer, with few minus signs.
+
+    A factor whose sign follows from the assumptions is written so that it is positive.
+
+    >>> from sympy.abc import a, b, p
+    >>> tidy(p - p**2), tidy(1 / (1 - a / b) - 1)
+    (p*(1 - p), a/(-a + b))
+    """
+    if expression.is_Atom:
+        return expression
+    if isinstance(expression, Piecewise):
+        return Piecewise(*((tidy(value, assumptions), case) for value, case in expression.args))
+    try:
+        field = Field([expression])
+        if not _NOT_FINITE.isdisjoint(field.generators):
+            return expression
+        sign_of = assumptions.sign if assumptions else None
+        return field.expression(field.element(expression), sign_of)
+    except LimitExceeded:
+        return expression  # Too large to multiply out, and so shortest as it stands.
+    except ZeroDivisionError:
+        return S.NaN
+
+
+def factors(expression: Expr) -> tuple[Rational, list[tuple[Expr, int]]]:
+    """The constant and the irreducible factors, those of the denominator with negative powers.
+
+    >>> from sympy.abc import p
+    >>> factors((2 * p - 2 * p**2) / (1 + p) ** 2)
+    (2, [(p, 1), (1 - p, 1), (p + 1, -2)])
+    """
+    field = Field([expression])
+    element = field.rationalised(field.element(expression))
+    if not field.generators or not element:
+        return field.expression(element), []
+    return field.forms.irreducible(element.numerator, element.denominator)

@@ -1,0 +1,1 @@
+"""Sparse matrices: linear systems, products and whole powers."""

@@ -1,0 +1,121 @@
+"""Exact solutions of linear systems with sympy entries.
+
+A system is split into its strongly connected blocks, which are solved one after another, so an
+acyclic one takes a division for each unknown. A larger block is cleared of denominators and goes
+to `systems.choice`. A null vector that satisfies detailed balance takes no elimination at all.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from sympy import Expr, S
+
+from symmarkov.algebra.arithmetic.field import (
+    Element,
+    Field,
+    Sparse,
+    field_of,
+    to_elements,
+    to_expressions,
+)
+from symmarkov.algebra.arithmetic.scaled import (
+    Scaled,
+    check_length,
+    cleared,
+    combination,
+    expressions,
+    transposed,
+)
+from symmarkov.algebra.graphs import components
+from symmarkov.algebra.matrices.balance import balanced_distribution
+from symmarkov.algebra.matrices.systems import Singular
+from symmarkov.algebra.matrices.systems.choice import solve_whole
+
+__all__ = ["Singular", "null_distribution", "solve_elements", "solve_linear", "solve_vector"]
+
+Rows = list[dict[int, Element]]
+
+
+def solve_linear(rows: Sparse, right: Sparse) -> list[dict[int, Expr]]:
+    """X with A X = B, for a square A. Raises `Singular` if A has no inverse."""
+    field = field_of(rows, right)
+    return to_expressions(
+        field, solve_elements(field, to_elements(field, rows), to_elements(field, right))
+    )
+
+
+def solve_vector(rows: Sparse, right: Sequence[Expr]) -> list[Expr]:
+    """x with A x = b, for a square A. Raises `Singular` if A has no inverse.
+
+    >>> from sympy.abc import a
+    >>> solve_vector([{0: a, 1: -a}, {1: S(2)}], [S(1), S(1)])
+    [(a + 2)/(2*a), 1/2]
+    """
+    return [row.get(0, S.Zero) for row in solve_linear(rows, [{0: value} for value in right])]
+
+
+def solve_elements(field: Field, rows: Rows, right: Rows) -> Rows:
+    """`solve_linear` for callers that go on computing in the field. No entry may be 0."""
+    # Until its block is solved, a row of the solution holds the right side.
+    solution = list(right)
+    bits = 0
+    for block in components(rows):
+        place = {i: index for index, i in enumerate(block)}
+        inside = [{place[j]: x for j, x in rows[i].items() if j in place} for i in block]
+        outside = [{j: -x for j, x in rows[i].items() if j not in place} for i in block]
+        sides = [combination(row | {i: 1}, solution) for i, row in zip(block, outside, strict=True)]
+        for i, row in zip(block, _solve_block(field, inside, sides), strict=True):
+            solution[i] = row
+            bits += 0 if field.generators else sum(x.height_bits() for x in row.values())
+        check_length(bits)
+    return solution
+
+
+def _solve_block(field: Field, rows: Rows, right: Rows) -> Rows:
+    if len(rows) == 1 and rows[0]:
+        return [{j: x / rows[0][0] for j, x in right[0].items()}]
+    scaled = [cleared(field, row) for row in rows]
+    # With a right side of 0 the block is solved all the same, to learn whether it is singular.
+    by_column: dict[int, dict[int, Element]] = defaultdict(dict, {} if any(right) else {0: {}})
+    for i, row in enumerate(right):
+        scale = field.quotient(scaled[i].denominator)
+        for j, x in row.items():
+            by_column[j][i] = x * scale
+    columns = [cleared(field, column) for column in by_column.values()]
+    found = solve_whole([row.numerators for row in scaled], [c.numerators for c in columns])
+    solution: Rows = [{} for _ in rows]
+    for j, column, (numerators, denominator) in zip(by_column, columns, found, strict=True):
+        if not field.quotient(denominator):  # It can be 0 through a relation such as √2² = 2.
+            raise Singular
+        denominator *= column.denominator
+        for i, numerator in numerators.items():
+            if x := field.quotient(numerator, denominator):
+                solution[i][j] = x
+    return solution
+
+
+def null_distribution(rows: Sparse) -> list[Expr]:
+    """x with x A = 0 and sum 1, for an irreducible A whose rows sum to 0.
+
+    >>> from sympy.abc import a, b
+    >>> null_distribution([{0: -a, 1: a}, {0: b, 1: -b}])
+    [b/(a + b), a/(a + b)]
+    """
+    field = field_of(rows)
+    elements = to_elements(field, rows)
+    found = balanced_distribution(field, elements) or _by_elimination(field, elements)
+    return [found.get(i, S.Zero) for i in range(len(rows))]
+
+
+def _by_elimination(field: Field, rows: Rows) -> dict[int, Expr]:
+    """Fix the best linked unknown at 1 in place of its equation, solve, and then normalise."""
+    # Rows, not equations, are cleared: the entries of a row tend to share their denominator.
+    scaled = [cleared(field, row) for row in rows]
+    equations = transposed([row.numerators for row in scaled], len(rows))
+    root = max(range(len(rows)), key=lambda i: len(rows[i]) + len(equations[i]))
+    one = field.one.numerator
+    right = {i: -row.pop(root) for i, row in enumerate(equations) if root in row} | {root: one}
+    equations[root] = {root: one}
+    [solution] = solve_whole(equations, [right])
+    weights = {i: x * scaled[i].denominator for i, x in solution.numerators.items()}
+    return expressions(field, Scaled(weights, sum(weights.values())))

@@ -1,0 +1,1 @@
+"""Signs, equalities, roots and decimals. Each is proved, or else left open."""

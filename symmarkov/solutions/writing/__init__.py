@@ -1,0 +1,1 @@
+"""The pieces that the derivations of each kind of model are written from."""
