@@ -111,9 +111,13 @@ def _looks_like_a_question(model: Model, name: str) -> bool:
 
 
 def _unknown_question(model: Model, name: str) -> InputError:
+    from symmarkov.models.chains import Chain
+
     questions = questions_of(type(model))
     hint = suggestion(name.strip(), questions, "questions")
     for pattern, meant in _OTHER_NAMES.items():
         if re.search(pattern, name.lower()) and meant.partition("(")[0] in questions:
             hint = f"Did you mean {quoted(meant)}?"
+    if model.kind == "decision" and name.strip() in questions_of(Chain):
+        hint = "It is one for a policy's chain, which `model.chain(policy)` gives in Python."
     return InputError(f"{quoted(name)} is not a question for a {model.kind} model. {hint}")

@@ -1,7 +1,8 @@
 import pytest
 from sympy import Rational, oo
 
-from symmarkov import DiscreteChain, InputError, solve
+from symmarkov import DiscreteChain, InputError, load, solve
+from tests.running import EXAMPLES
 
 LABELS = ["AA+", "Paid Search", "a, b"]
 RATINGS = DiscreteChain(
@@ -68,3 +69,8 @@ def test_a_step_may_not_be_a_symbol_of_the_model():
 def test_a_name_inside_and_outside_a_call_is_one_symbol():
     chain = DiscreteChain([[0.5, 0.5], [0, 1]])
     assert len(solve(chain, "n * transition(n)[0, 0]").value.free_symbols) == 1
+
+
+def test_a_chains_question_on_a_decision_process_points_to_the_policys_chain():
+    with pytest.raises(InputError, match="a policy's chain"):
+        solve(load(EXAMPLES / "toymaker.toml"), "stationary")

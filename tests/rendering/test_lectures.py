@@ -68,7 +68,7 @@ def test_a_rating_matrix_takes_a_few_frames_and_says_that_it_is_rounded():
     assert r"P^{5} \approx" in frames(deck)[-1]
     assert f"0 & {first:.4f} &" in frames(deck)[-1]
     assert "Rounded" in frames(deck)[-1]
-    assert r"P^{5} \approx" in rendered(model, "latex")
+    assert "Rounded" not in rendered(model, "latex")
 
 
 @pytest.mark.parametrize("form", ["text", "latex", "markdown"])

@@ -36,8 +36,6 @@ from symmarkov.solutions.step import Step
 
 # A model shows its matrix up to this many states.
 _SHOWN_STATES = 15
-# With more rows than this, a matrix of long fractions would fill pages.
-_EXACT_ROWS = 6
 _ROUNDED_STEP = Paragraph(("Long fractions are shown rounded; the calculation is exact.",))
 _ROUNDED_ANSWER = Paragraph(("Rounded: the exact fractions are too long to show here.",))
 
@@ -107,12 +105,11 @@ def _defined_before(
 def _with_readable_numbers(
     steps: list[Block], answer: list[Block], model: Model, style: Style
 ) -> tuple[list[Block], list[Block]]:
-    """Text never rounds. Elsewhere an answer stays exact, but on a slide or in a large matrix."""
+    """Text never rounds. Elsewhere the working may be rounded, but an answer only on a slide."""
     if style.format == "text":
         return _as_typed(steps, model), answer
     steps, answer = _as_typed(steps, model), _as_typed(answer, model)
-    is_large = any(isinstance(block, Matrix) and len(block.rows) > _EXACT_ROWS for block in answer)
-    if style.format == "beamer" or is_large:
+    if style.format == "beamer":
         answer = _rounded(answer, style, _ROUNDED_ANSWER)
     return _rounded(steps, style, _ROUNDED_STEP), answer
 
