@@ -349,3 +349,15 @@ def test_a_number_may_be_both_a_factorial_and_the_base_of_a_power():
     for size in (2, 4):  # (1 + μ/λ) over the birth rate in state 1
         wanted = Rational(5, 2) / (2 * (1 - Rational(1, size)))
         assert_gives(solution, {"K": size, "lambda": 2, "mu": 3}, wanted)
+
+
+def test_a_rate_with_too_many_digits_is_refused_at_once():
+    with pytest.raises(LimitExceeded, match="digits"):
+        BirthDeath("0..30", 1, "(n^n)!")
+
+
+def test_a_short_support_is_given_as_numbers():
+    solution = solve(BALKING, "stationary[n]")
+    assert all(value.is_Rational for value, _ in solution.value.args)
+    for state, weight in enumerate([12, 24, 24, 16, 8, 4, 1, 0, 0]):
+        assert_gives(solution, {"n": state}, Rational(weight, 89))

@@ -143,3 +143,15 @@ def test_other_spellings_of_a_model():
 def test_bad_input_names_its_cause(keys, message):
     with pytest.raises(InputError, match=message):
         Queue(**{"model": "M/M/1", "arrival": 1, "service": 2, **keys})
+
+
+@pytest.mark.parametrize(
+    ("model", "arrival", "summary"),
+    [
+        ("M/M/c", "lambda", "M/M/c queue with arrival rate λ and service rate 1/2"),
+        ("M/M/1//4", 3, "M/M/1/∞/4 queue with arrival rate 3 per source and service rate 1/2"),
+        ("M/M/1", "p lambda_1", "M/M/1 queue"),
+    ],
+)
+def test_the_summary_names_rates_that_are_short(model, arrival, summary):
+    assert repr(Queue(model, arrival, 0.5)) == f"<{summary}>"

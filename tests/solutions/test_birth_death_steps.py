@@ -61,3 +61,10 @@ def test_the_steps_go_from_cuts_to_the_pattern_to_littles_law():
 def test_a_long_list_of_rates_gets_shortened_working():
     model = BirthDeath(birth=[1 + n % 3 for n in range(40)], death=2)
     assert "shortened" in str(solve(model, "mean").steps)
+
+
+def test_several_servers_are_written_as_in_a_textbook():
+    solution = solve(Queue("M/M/c/K", "λ", "μ"), "blocking")
+    formula = "P_block = a^K/(c!·c^(K − c)) · π₀"
+    assert formula in str(solution)
+    assert str(solution.steps[-1]).endswith(formula)

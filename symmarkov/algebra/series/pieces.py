@@ -209,18 +209,21 @@ def with_value(pieces: Pieces, index: Expr, value: Any, case: Case) -> list[Piec
 def term_at(pieces: Pieces, index: Expr, case: Case, finish: Callable[[Expr], Expr]) -> Expr:
     """The term at an index within the sequence: a Piecewise, if its piece depends on symbols."""
     lines, where = [], Case(case.assumptions)
+    inherits = False  # whether this piece also stands for the last term of the one before
     for piece, following in zip(pieces, [*pieces[1:], None], strict=True):
         last = piece.last
         if following and not where.proves_at_most(index, last):
             if where.proves_at_most(last + 1, index):
                 continue
             if where.proves_at_most(last, index) and _meet(piece, following, last):
+                inherits = True
                 continue
             has_next = following is pieces[-1] or case.proves_at_most(last + 1, following.last)
             helps = last.as_coeff_Add()[0] != 0 or where.proves_at_most(index, last + 1)
             # The formula may be right one further, which turns n ≤ c − 1 into n ≤ c.
             last += int(helps and has_next and _meet(piece, following, last + 1))
-        is_single = last == piece.first or (following and where.proves_at_most(last, index))
+        is_alone, inherits = last == piece.first and not inherits, False
+        is_single = is_alone or (following and where.proves_at_most(last, index))
         value = finish(at(piece.value, last if is_single else index))
         if not following or where.proves_at_most(index, last):
             lines.append((value, S.true))

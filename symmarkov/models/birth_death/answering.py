@@ -27,7 +27,7 @@ from symmarkov.models.birth_death.answers import DeferredFormula, StateVector
 from symmarkov.models.birth_death.equilibrium import FIRST_TERM, laws_of
 from symmarkov.models.birth_death.finite import FiniteLine
 from symmarkov.models.birth_death.line import Rates
-from symmarkov.models.birth_death.ratio_letter import Letter, letter_for
+from symmarkov.models.birth_death.ratio_letter import Letter, letter_for, with_servers_below
 from symmarkov.models.values import StateFormula, Vector
 from symmarkov.notation.expressions import exact
 from symmarkov.notation.labels import UnknownLabel
@@ -133,16 +133,17 @@ class Answering(FiniteLine):
 
     def _presented(self, value: Expr, form: Expr, definitions: dict[Expr, Expr]) -> Expr:
         """Tell people's form of the value, with a letter for λ/μ where that is written often."""
-        if letter := self._letter_for(form):
+        letters = map(self._letter_for, (form, *definitions.values()))
+        if letter := next(filter(None, letters), None):
             form = letter.shortening(form)
             definitions = {name: letter.shortening(m) for name, m in definitions.items()}
             definitions[letter.symbol] = letter.ratio.value
         taken = [symbol.name for symbol in value.free_symbols]
         shown = self._shown(with_fixed_limits(value))
-        if (form := self._shown(form, taken)) != shown:
+        if (form := self._shown(with_servers_below(form), taken)) != shown:
             remarks.write_as(shown, form)
         for name, meaning in definitions.items():
-            remarks.define(self._shown(name), self._shown(meaning, taken))
+            remarks.define(self._shown(name), self._shown(with_servers_below(meaning), taken))
         return shown
 
     def _letter_for(self, form: Expr) -> Letter | None:

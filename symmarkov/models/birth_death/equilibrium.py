@@ -10,7 +10,7 @@ from symmarkov.algebra.series.convergence import Undecided, final_sign
 from symmarkov.algebra.series.pieces import Piece, Pieces, clipped, fused, mapped, overlaid
 from symmarkov.algebra.series.products import has_ratio
 from symmarkov.algebra.series.sums import Diverges, closed_sum, plain_weighted_sum, weighted_sum
-from symmarkov.algebra.series.terms import INDEX, is_plain, terms_of
+from symmarkov.algebra.series.terms import FEW, INDEX, at, is_plain, terms_of
 from symmarkov.algebra.series.writing import written, written_with
 from symmarkov.errors import LimitExceeded, NoAnswer, listed
 from symmarkov.models.birth_death.blocks import (
@@ -68,7 +68,7 @@ class Law:
         is_repeated = len(self.weights) > 1 and self.total.free_symbols
         scale = self.name if named and (self.is_long or is_repeated) else 1 / self.total
         inside = mapped(lambda weight: weight * scale, self.weights)
-        return self.rates.padded(inside, S.Zero)
+        return self.rates.padded(_as_numbers(inside) or inside, S.Zero)
 
     def sum_of(self, values: Pieces) -> Expr:
         """Σ weight(n)·value(n), which may be infinite."""
@@ -107,6 +107,16 @@ class Law:
             is_formula = weight.has(INDEX) and not case.proves_at_most(last, first)
             if is_formula and not has_ratio(written(weight, case.assumptions), ratio):
                 raise LimitExceeded("the formula for these rates could not be confirmed.")
+
+
+def _as_numbers(pieces: Pieces) -> list[Piece] | None:
+    """A few numbers, state by state, which read better than several formulas for them."""
+    count = pieces[-1].last - pieces[0].first + 1
+    is_numeric = all(p.last.is_Integer and p.value.free_symbols <= {INDEX} for p in pieces)
+    if not (len(pieces) > 1 and is_numeric and count.is_Integer and count <= FEW):
+        return None
+    by_state = ((S(n), value) for first, last, value in pieces for n in range(first, last + 1))
+    return [Piece(n, n, at(value, n)) for n, value in by_state]
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,7 @@
 """A birth–death process as plain data: a line of states with a rate up and a rate down."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from symmarkov.algebra.arithmetic.tidy import factors
 from symmarkov.algebra.series.cases import Case
 from symmarkov.algebra.series.pieces import Piece, Pieces, overlaid, resolved, with_value
 from symmarkov.algebra.series.terms import INDEX, at, is_plain, linear_parts
+from symmarkov.notation.arithmetic import Calculator, Undefined
 
 
 class Segment(NamedTuple):
@@ -119,8 +121,16 @@ def _roots(piece: Piece) -> list[Expr]:
         lines = (linear_parts(part) for part, power in factors(formula)[1] if power > 0)
         return list(ordered(line[1] for line in lines if line and line[1].is_integer))
     count = last - first + 1
+    if count.is_Integer:
+        refuse_huge_rate(formula, last)
     states = [first + i for i in range(count)] if count.is_Integer else [first, last]
     return [state for state in states if state is not S.Infinity and at(formula, state) == 0]
+
+
+def refuse_huge_rate(formula: Expr, state: Expr) -> None:
+    """sympy cannot be stopped once it works out a rate such as (nⁿ)! in a state."""
+    with suppress(Undefined):  # that is reported with its state when the rates are validated
+        Calculator(real=False).rebuild(formula, {INDEX: state})
 
 
 def landmarks(

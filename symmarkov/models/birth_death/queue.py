@@ -19,6 +19,9 @@ from symmarkov.models.birth_death.process import BirthDeath
 from symmarkov.models.birth_death.reading import counting_names
 from symmarkov.models.model import Model, question
 from symmarkov.models.remarks import note
+from symmarkov.notation.names import GREEK
+
+_LONGEST_NUMBER = 8
 
 
 class Queue(BirthDeath):
@@ -201,4 +204,16 @@ class Queue(BirthDeath):
         while len(sizes) > 1 and sizes[-1] is S.Infinity:
             sizes.pop()
         parts = (str(size.xreplace(self._stand_ins)) if size.is_finite else "∞" for size in sizes)
-        return f"M/M/{'/'.join(parts)} queue"
+        name = f"M/M/{'/'.join(parts)} queue"
+        arrival, service = (_in_a_word(self._shown(r)) for r in (self._arrival, self._service))
+        if not (arrival and service):
+            return name
+        each = " per source" if self._sources.is_finite else ""
+        return f"{name} with arrival rate {arrival}{each} and service rate {service}"
+
+
+def _in_a_word(rate: Expr) -> str | None:
+    """A short number or one letter, which plain text can show as well as a formula can."""
+    text = str(rate)
+    text = next((letter for letter, word in GREEK.items() if word == text), text)
+    return text if len(text) <= (_LONGEST_NUMBER if rate.is_Rational else 1) else None

@@ -1,13 +1,14 @@
-"""A letter for λ/μ, as textbooks have: ρ, or a for the offered load of several servers."""
+"""As textbooks write queues: ρ or a (the offered load) for λ/μ, and cⁿ⁻ᶜ under the bar."""
 
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sympy import Expr, Mul, Piecewise, Symbol, factorial
+from sympy import Expr, Mul, Piecewise, Pow, Symbol, factorial
 
 from symmarkov.algebra.arithmetic.tidy import tidy
 from symmarkov.algebra.series.terms import is_plain
 from symmarkov.algebra.series.writing import Ratio, ratios_in, shortest, size
+from symmarkov.notation.quantities import Factors
 
 
 class Letter(NamedTuple):
@@ -32,3 +33,9 @@ def letter_for(form: Expr, births: Collection[Symbol], taken: Collection[str]) -
         return None
     letter = Letter(Symbol(name, positive=True), ratio)
     return letter if letter.shortening(form) != form else None
+
+
+def with_servers_below(form: Expr) -> Expr:
+    """1/c^(n − c) for c^(c − n). sympy would undo that, so the power is wrapped."""
+    falling = (p for p in form.atoms(Pow) if p.base.is_Symbol and (p.base - p.exp).is_Symbol)
+    return form.xreplace({power: 1 / Factors(1 / power) for power in falling})

@@ -13,7 +13,7 @@ from symmarkov.algebra.series.cases import Case, each_case
 from symmarkov.algebra.series.pieces import Piece
 from symmarkov.algebra.series.terms import INDEX, at, is_defined, is_plain, linear_parts
 from symmarkov.errors import InputError, LimitExceeded, located
-from symmarkov.models.birth_death.line import Line
+from symmarkov.models.birth_death.line import Line, refuse_huge_rate
 
 # Where a claim about endlessly many states cannot be proved, this many of them are looked at.
 _SAMPLE = 40
@@ -99,6 +99,7 @@ class _Bound:
         # The states that surely belong to the piece, and its ends, where a mistake is likely.
         sample = [first + i for i in range(_SAMPLE) if self.case.proves_at_most(first + i, last)]
         for state in [*sample, *ends]:
+            refuse_huge_rate(formula, state)
             self._at(state)
         if claim is S.false or _is_linear(claim):
             raise self._error(f"{self.state}, for some {self.state}", at(formula, self.state))

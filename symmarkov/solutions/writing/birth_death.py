@@ -14,6 +14,7 @@ from symmarkov.algebra.series.writing import written
 from symmarkov.models.birth_death import BirthDeath
 from symmarkov.models.birth_death.blocks import cut_rates
 from symmarkov.models.birth_death.line import Rates
+from symmarkov.models.birth_death.ratio_letter import with_servers_below
 from symmarkov.notation.quantities import Factors, Quantity, equation, written_product, written_sum
 from symmarkov.solutions.step import Sentence, Step, say
 
@@ -76,7 +77,8 @@ class Equilibrium:
 
     def brief(self, form: Expr) -> Expr:
         """With the letter for λ/μ, where that is shorter."""
-        return self.shown(self._letter.shortening(form) if self._letter else form)
+        short = self._letter.shortening(form) if self._letter else form
+        return self.shown(with_servers_below(short))
 
     def pi(self, state: Expr) -> Quantity:
         return Quantity("pi", self.shown(state))
@@ -93,8 +95,9 @@ class Equilibrium:
         return self.brief(form)
 
     def mean_step(self, name: Expr, values: Pieces, sentence: Sentence) -> Step:
-        sides = written_product(self._sum_of(values), self.start), self.mean(name, values)
-        return self.step(sentence, [equation(name, *sides)], {})
+        weights, mean = self._sum_of(values), self.mean(name, values)
+        sides = [] if weights * self.start == mean else [written_product(weights, self.start)]
+        return self.step(sentence, [equation(name, *sides, mean)], {})
 
     def steps(self) -> Iterator[Step]:
         if (self.first, self.last) != (self.law.rates.lowest, self.law.rates.highest):
