@@ -18,6 +18,8 @@ COMMANDS = [
     "solve examples/two_states.toml",
     "solve examples/two_machines.toml --steps --format latex",
     "solve examples/toymaker.toml",
+    "solve examples/machine_repair.toml",
+    "solve examples/erlang_delay.toml",
 ]
 
 
