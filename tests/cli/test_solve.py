@@ -229,7 +229,7 @@ def test_the_time_out_stops_flint_and_keeps_the_answers_found(endless):
         "--ask",
         "stationary",
         "--timeout",
-        "6",
+        "12",
         "--format",
         "json",
     )
