@@ -361,3 +361,12 @@ def test_a_short_support_is_given_as_numbers():
     assert all(value.is_Rational for value, _ in solution.value.args)
     for state, weight in enumerate([12, 24, 24, 16, 8, 4, 1, 0, 0]):
         assert_gives(solution, {"n": state}, Rational(weight, 89))
+
+
+@pytest.mark.parametrize("slow", [1, 2])
+def test_a_generating_function_that_is_infinite_in_some_cases(slow):
+    solution = solve(BirthDeath("0..oo", "λ", {"n <= k": "a", "otherwise": "b"}), "E(z^X)")
+    point, r = {"lambda": 1, "a": slow, "b": 4, "k": 2}, Rational(1, slow)
+    weighted = [1 + r * z + (r * z) ** 2 / (1 - z / 4) for z in (S.Half, S.One)]
+    assert_gives(solution, point | {"z": "1/2"}, weighted[0] / weighted[1])
+    assert_gives(solution, point | {"z": 5}, oo)

@@ -83,9 +83,11 @@ class Law:
 
     def mean(self, values: Pieces, *, named: bool = True) -> Expr:
         top, case = self.sum_of(values), self.rates.case
+        # Asked even if the mean is infinite: the first term must have one formula in each case.
+        is_long = self.is_long
         if top.is_infinite:
             return top
-        if not (named and self.is_long):
+        if not (named and is_long):
             return written(top / self.total, case.assumptions)
         if (form := written_with(self.name, top, self.total, case.assumptions)) is not None:
             return form
