@@ -82,16 +82,21 @@ def _braced(labels: Iterable[Hashable], most: int | None = None) -> str:
     return "{" + ", ".join(words) + "}"
 
 
+def _class_type(group: Mapping[str, Any]) -> Words:
+    recurs = group["recurrent"]
+    if not isinstance(recurs, bool):  # a condition on the rates of an infinite class
+        return ("recurrent if ", recurs, ", else transient")
+    first, *others = group["states"]
+    is_one_state = not others and not range_ends(label_text(first))  # "0..M" is many
+    return ("recurrent" + " (absorbing)" * is_one_state if recurs else "transient",)
+
+
 def _classes(classes: Sequence[Mapping[str, Any]]) -> Table:
     has_periods = any(group["period"] for group in classes)
     rows = []
     for group in classes:
-        kind = "recurrent" if group["recurrent"] else "transient"
-        first, *others = group["states"]
-        is_one_state = not others and not range_ends(label_text(first))  # "0..M" is many
-        kind += " (absorbing)" * (group["recurrent"] and is_one_state)
         period = {None: "–", 1: "1 (aperiodic)"}.get(group["period"], str(group["period"]))
-        rows.append([(_braced(group["states"]),), (kind,), *[(period,)] * has_periods])
+        rows.append([(_braced(group["states"]),), _class_type(group), *[(period,)] * has_periods])
     return Table([("Class",), ("Type",), *[("Period",)] * has_periods], rows)
 
 
