@@ -15,7 +15,7 @@ def combined(value: Expr, assumptions: Assumptions) -> Expr:
     """The value case by case where its parts share their cases, each in its shortest form."""
     parts = value.atoms(Piecewise)
     cases = {tuple(case for _, case in part.args) for part in parts}
-    if len(cases) == 1 and not value.has(Sum, Product):
+    if len(cases) == 1 and not any(s.has(Piecewise) for s in value.atoms(Sum, Product)):
         pieces = [
             (value.xreplace({part: part.args[k].expr for part in parts}), case)
             for k, case in enumerate(cases.pop())

@@ -9,6 +9,7 @@ from symmarkov import (
     DiscreteChain,
     InputError,
     LimitExceeded,
+    Queue,
     solve,
 )
 from symmarkov.algebra.proofs.equality import is_zero
@@ -116,3 +117,11 @@ def test_a_period_of_2_needs_no_root_at_steps_of_one_parity(steps):
 def test_in_continuous_time_the_graph_says_when_a_condition_is_possible(given, conditions):
     line = ContinuousChain([[0, "a", 0], ["b", 0, "a"], [0, "b", 0]], initial=0)
     assert list(map(str, solve(line, f"P(X(0) = 0 | {given})").conditions)) == conditions
+
+
+def test_cases_combine_though_each_holds_a_sum():
+    ratio = solve(Queue("M/M/c/K", "λ", "μ"), "stationary[K]/stationary[0]").value
+    assert "Sum" not in str(ratio)
+    for arrival, wanted in [(3, Rational(81, 8)), (2, 2)]:
+        point = {"c": 2, "K": 4, "lambda": arrival, "mu": 1}
+        assert ratio.subs({s: point[s.name] for s in ratio.free_symbols}) == wanted

@@ -1,5 +1,6 @@
 """Diagrams show the right things, nothing in them overlaps, and labels stay text."""
 
+import os
 import random
 import shutil
 import subprocess
@@ -137,7 +138,7 @@ def test_labels_stay_text():
     assert r"\input" not in diagram.tikz()
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+@pytest.mark.skipif(not shutil.which("pdflatex") and not os.environ.get("CI"), reason="needs TeX")
 def test_the_tikz_compiles(tmp_path):
     models = [cycle([label for label in ODD if label.isascii()]), load(EXAMPLES / "toymaker.toml")]
     pictures = "\n".join(model.diagram().tikz() for model in models)
