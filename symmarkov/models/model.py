@@ -138,6 +138,10 @@ class Model(Displayed):
     def _assumptions(self) -> Assumptions:
         return self._parameters.assumptions
 
+    @property
+    def _amount_word(self) -> str:
+        return "cost" if self._counts_costs else "reward"
+
     def _with(self, **changes: Any) -> Self:
         """The model that has these keys changed; None takes a key away."""
         return type(self)(**(self._keys | changes))

@@ -189,7 +189,7 @@ def _title(model: Model, call: Asked) -> str:
         until="for ever" if forever else f"{'up to' if continuous else 'in'} {span}",
         passage="from " + " to ".join(words[:2]),
         stay="time in" if continuous else "visits to",
-        reward="cost" if model._counts_costs else "reward",
+        reward=model._amount_word,
         policy=f"policy {choices}" if choices else "first policy",
         optimal="Relative" if _is_average(model) else "Optimal",
     )

@@ -1,10 +1,11 @@
 """Put a value in lowest terms, in the form that a textbook would print."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 from sympy import Expr, Piecewise, Rational, S
 
-from symmarkov.algebra.arithmetic.field import Field
+from symmarkov.algebra.arithmetic.field import Element, Field
 from symmarkov.errors import LimitExceeded
 
 _NOT_FINITE = frozenset([S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN])
@@ -41,8 +42,12 @@ def tidy(expression: Expr, assumptions: Signs | None = None) -> Expr:
         return S.NaN
 
 
-def factors(expression: Expr) -> tuple[Rational, list[tuple[Expr, int]]]:
+def factors(
+    expression: Expr, check: Callable[[Element], None] | None = None
+) -> tuple[Rational, list[tuple[Expr, int]]]:
     """The constant and the irreducible factors, those of the denominator with negative powers.
+
+    `check` sees the quotient before it is factored, and may refuse it.
 
     >>> from sympy.abc import p
     >>> factors((2 * p - 2 * p**2) / (1 + p) ** 2)
@@ -52,4 +57,6 @@ def factors(expression: Expr) -> tuple[Rational, list[tuple[Expr, int]]]:
     element = field.rationalised(field.element(expression))
     if not field.generators or not element:
         return field.expression(element), []
+    if check:
+        check(element)
     return field.forms.irreducible(element.numerator, element.denominator)

@@ -11,7 +11,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symmarkov.algebra.arithmetic.field import Element, Field
-from symmarkov.algebra.arithmetic.tidy import tidy
+from symmarkov.algebra.arithmetic.tidy import factors, tidy
 from symmarkov.algebra.arithmetic.to_sympy import rational
 from symmarkov.algebra.proofs.constants import (
     constant_signs,
@@ -145,12 +145,7 @@ def square_root(number: Expr) -> Expr:
 
 def quick_factors(expr: Expr) -> tuple[Rational, list[tuple[Expr, int]]]:
     """As `tidy.factors`, but it refuses what might take long."""
-    field = Field([expr])
-    element = field.rationalised(field.element(expr))
-    if not field.generators or not element:
-        return field.expression(element), []
-    _check_size(element)
-    return field.forms.irreducible(element.numerator, element.denominator)
+    return factors(expr, _check_size)
 
 
 def _is_finite(expr: Expr) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Self
 from sympy import Expr, Ge, Gt, ImmutableMatrix, S
 
 from symmarkov.algebra.arithmetic.field import Sparse
-from symmarkov.errors import InputError, listed, located
+from symmarkov.errors import InputError, located
 from symmarkov.models.by_state import read_by_state, read_distribution
 from symmarkov.models.chains.dynamics import Dynamics
 from symmarkov.models.chains.exploring import Successors, explore
@@ -17,7 +17,7 @@ from symmarkov.models.model import question
 from symmarkov.models.optimisation import Optimisable
 from symmarkov.models.remarks import remembered
 from symmarkov.models.values import LabelledMatrix, Vector
-from symmarkov.notation.labels import States, label_text, range_ends, read_labels, read_states
+from symmarkov.notation.labels import States, named_states, range_ends, read_labels, read_states
 
 _REWARD_KEYS = ("rewards", "transition_rewards")
 _COST_KEYS = ("costs", "transition_costs")
@@ -109,7 +109,7 @@ class ChainDescription(Optimisable):
         return LabelledMatrix(self._states, self._states, rows)
 
     def _named(self, positions: Iterable[int]) -> str:
-        return listed(label_text(self._states[i]) for i in sorted(positions))
+        return named_states(self._states, sorted(positions))
 
     def _positions(self, labels: Any) -> frozenset[int]:
         """The positions of one state or of several; a list or a set of them may be among them."""

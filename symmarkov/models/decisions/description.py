@@ -13,7 +13,7 @@ from symmarkov.models.decisions.reading import COST_KEYS, REWARD_KEYS, Reader
 from symmarkov.models.decisions.rounds import Round
 from symmarkov.models.optimisation import Optimisable
 from symmarkov.models.values import Record, Vector
-from symmarkov.notation.labels import States, UnknownLabel, label_text
+from symmarkov.notation.labels import States, UnknownLabel, label_text, named_states
 
 
 class _Decided(Vector):
@@ -72,15 +72,11 @@ class ProcessDescription(Optimisable):
             f"{actions:,} action{'s' * (actions != 1)}, {goal}"
         )
 
-    @property
-    def _amount_word(self) -> str:
-        return "cost" if self._counts_costs else "reward"
-
     def _rely_on_entries(self) -> None:
         self._rely_on(*validity(self._process))
 
     def _named(self, positions: Iterable[int]) -> str:
-        return listed(label_text(self._states[i]) for i in positions)
+        return named_states(self._states, positions)
 
     def _read_policy(self, table: Any, more: Mapping[str, Any] | None = None) -> Policy:
         """From a table of state = action. A state that is left out takes its first action.

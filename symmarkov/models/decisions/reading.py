@@ -17,7 +17,7 @@ from symmarkov.models.decisions.process import REST, Choice, Process
 from symmarkov.models.model import reject_unknown_keys
 from symmarkov.models.parameters import Parameters
 from symmarkov.notation.expressions import split_top_level
-from symmarkov.notation.labels import States, label_text, read_states
+from symmarkov.notation.labels import States, label_text, named_states, read_states
 
 Keys = Mapping[str, Any]
 # Costs or rewards: by state, and by move.
@@ -221,7 +221,7 @@ class Reader:
             )
 
     def _named(self, positions: Iterable[int]) -> str:
-        return listed(label_text(self.states[i]) for i in positions)
+        return named_states(self.states, positions)
 
 
 def _actions(value: Any) -> dict[str, Keys]:

@@ -86,7 +86,7 @@ def average_reward(model: BirthDeath) -> Iterator[Step]:
         yield from stationary(model)
         yield Step(say("Weight what each state and its moves earn by its probability."))
     else:
-        word = "cost" if model._counts_costs else "reward"
+        word = model._amount_word
         sentence = say("Weight each state's {} by its probability.", word)
         rewards = model._state_rewards()
         yield from from_equilibrium(

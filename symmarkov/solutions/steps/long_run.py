@@ -167,7 +167,7 @@ def average_reward(chain: Chain) -> Iterator[Step]:
     yield from stationary(chain)
     yield from reward_rates(chain)
     laws, rates, gain = chain._stationary_laws(), chain._reward_rates(), chain.average_reward()
-    word, g = "cost" if chain._counts_costs else "reward", Quantity("g")
+    word, g = chain._amount_word, Quantity("g")
     if len(laws) == 1:
         pi = Unknowns(chain, "pi", laws[0])
         earning = {i: rates[i] for i in laws[0] if rates[i] != 0}

@@ -17,10 +17,6 @@ from symmarkov.solutions.writing.chains import (
 )
 
 
-def _word(chain: Chain) -> str:
-    return "cost" if chain._counts_costs else "reward"
-
-
 def reward_rates(chain: Chain) -> Iterator[Step]:
     """How rewards on moves turn into rewards by state; nothing if there are none."""
     by_move, rows = chain._move_rewards, chain._dynamics.rows
@@ -34,7 +30,7 @@ def reward_rates(chain: Chain) -> Iterator[Step]:
         return equation(r[i], written_sum([own, *moves]), r.solved[i])
 
     often = "rate" if chain._continuous else "probability"
-    sentence = say("Weight the {} of each move by its {}.", _word(chain), often)
+    sentence = say("Weight the {} of each move by its {}.", chain._amount_word, often)
     yield r.step(sentence, [i for i, row in enumerate(by_move) if row], mean)
 
 
@@ -56,7 +52,8 @@ def total_reward(chain: Chain, *targets: Any) -> Iterator[Step]:
     if others := sorted(v.solved.keys() - endless - set(done)):
         yield v.step(
             say(
-                "From each other state, add its own {} to that after the first move.", _word(chain)
+                "From each other state, add its own {} to that after the first move.",
+                chain._amount_word,
             ),
             others,
             lambda i: first_step(chain, v, i, rates[i]),
@@ -81,5 +78,5 @@ def discounted_reward(chain: Chain, discount: Any) -> Iterator[Step]:
         return equation(v[i], written_sum([rates[i], written_product(d, written_sum(later))]))
 
     sentence = "A state's value is its own {} and the discounted value after the first move."
-    yield v.step(say(sentence, _word(chain)), list(v.solved), bellman)
+    yield v.step(say(sentence, chain._amount_word), list(v.solved), bellman)
     yield v.solution("Solve these equations.", list(v.solved))

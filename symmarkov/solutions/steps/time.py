@@ -123,7 +123,7 @@ def reward_until(chain: Chain, time: Any, *, picked: Sequence[str] = ()) -> Iter
         return of_states("v", chain.states[state])
 
     clock, rows, rates = _clock(chain, moment), chain._dynamics.rows, chain._reward_rates()
-    word = "cost" if chain._counts_costs else "reward"
+    word = chain._amount_word
     yield from _system(
         chain,
         say("Add each state's own {} to what follows the first move, starting from 0.", word),
